@@ -1,0 +1,49 @@
+"""Threshold regression: find where a relationship changes.
+
+The names listed here are the whole public interface. They load on first use, so that a program
+pays only for the models it calls.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from threshreg._core.errors import InputError as InputError
+    from threshreg._core.errors import ThresholdWarning as ThresholdWarning
+    from threshreg._display.compare import table as table
+    from threshreg._idke.api import idke as idke
+    from threshreg._io.read import read as read
+    from threshreg._iv.api import iv_jump as iv_jump
+    from threshreg._jump.api import jump as jump
+    from threshreg._kink.api import kink as kink
+    from threshreg._panel.api import panel_jump as panel_jump
+    from threshreg._quantile.api import quantile_kink as quantile_kink
+
+__version__ = "0.1.0"
+
+_MODELS = {
+    "kink": "threshreg._kink.api",
+    "jump": "threshreg._jump.api",
+    "quantile_kink": "threshreg._quantile.api",
+    "iv_jump": "threshreg._iv.api",
+    "idke": "threshreg._idke.api",
+    "panel_jump": "threshreg._panel.api",
+}
+_HOMES = {
+    **_MODELS,
+    "read": "threshreg._io.read",
+    "table": "threshreg._display.compare",
+    "InputError": "threshreg._core.errors",
+    "ThresholdWarning": "threshreg._core.errors",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'threshreg' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""What all six models share: input, options, search, covariance, bootstrap and results."""

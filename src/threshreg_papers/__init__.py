@@ -1,0 +1,1 @@
+"""The replication: datasets, simulations, exhibits and the scorecard. Run by Snakemake."""
