@@ -1,0 +1,1 @@
+"""From a source to a checked table: locate, fetch, clean. docs/data.md lists the sources."""
