@@ -7,6 +7,11 @@ from collections.abc import Iterable
 from threshreg._core.errors import InputError, nearest_names
 
 
+def tidy_name(name: str) -> str:
+    """A header cell on one line, with single spaces and accents composed as keyboards type them."""
+    return " ".join(unicodedata.normalize("NFC", name.replace("\u200b", "")).split())
+
+
 def fold(name: str) -> str:
     """The name without accents, case, spaces and underscores."""
     letters = unicodedata.normalize("NFKD", name.casefold())
@@ -15,7 +20,7 @@ def fold(name: str) -> str:
 
 def matching_column(name: str, columns: Iterable[str]) -> str | None:
     """The column with this very name, else the only one that folds to the same, else None."""
-    columns = list(columns)
+    columns = list(dict.fromkeys(columns))
     if name in columns:
         return name
     alike = [column for column in columns if fold(column) == fold(name)]

@@ -1,25 +1,76 @@
-"""Read a data file into a DataFrame."""
+"""Read a data file into a DataFrame, the way its author meant it."""
 
 import os
-import warnings
 from collections.abc import Sequence
-from pathlib import Path
+from typing import Literal
 
 import pandas as pd
 
+from threshreg._io.options import Options, listed
+from threshreg._io.table import Table
 
-def read(path: str | os.PathLike[str], *, names: Sequence[str] | None = None) -> pd.DataFrame:
-    """Read a CSV, TSV, Stata or R file. `names` names the columns of a file with no header."""
-    suffix = Path(path).suffix.lower()
-    if suffix == ".dta":
-        return pd.read_stata(path)
-    if suffix == ".rda":
-        import rdata
 
-        with warnings.catch_warnings(action="ignore"):
-            (table,) = rdata.read_rda(path).values()
-        return table.rename(columns=str).reset_index(drop=True)
-    separator = "," if suffix == ".csv" else "\t"
-    return pd.read_csv(
-        path, sep=separator, names=names, float_precision="round_trip", low_memory=False
+def read(
+    path: str | os.PathLike[str],
+    *,
+    columns: str | Sequence[str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    header: int | None = None,
+    names: Sequence[str] | None = None,
+    skip: int | Sequence[int] = (),
+    decimal: Literal[".", ","] | None = None,
+    percent: Literal["points", "fraction"] | None = None,
+    dates: Literal["dmy", "mdy"] | None = None,
+    missing: str | Sequence[str] = (),
+    text: str | Sequence[str] = (),
+) -> pd.DataFrame:
+    """Read a CSV, TSV, Excel, Stata, R or parquet file.
+
+    Most files need no option. Where a file can be read in two ways, the InputError names the
+    line, the value and the option that settles it.
+
+    Parameters
+    ----------
+    path
+        The file.
+    columns
+        Read only these columns. Spaces, accents and letter case need not match.
+    sheet
+        The sheet of an Excel file, or the data frame of an R file, if it holds several.
+    encoding
+        The text encoding, such as cp1250 or gbk.
+    separator
+        The character between cells, or "tab" or "space".
+    header
+        The line, counted from 1, that holds the column names.
+    names
+        Names for all the columns. The file is taken to have none, unless header is given.
+    skip
+        Lines to leave out, counted from 1, such as a row of units.
+    decimal
+        The decimal mark.
+    percent
+        Whether 5% is read as 5 (points) or 0.05 (fraction). Points if every cell has the sign.
+    dates
+        Whether 01/02/2024 starts with the day or the month.
+    missing
+        More marks for a missing value, such as -999.
+    text
+        Columns to keep as text, although they look like numbers or dates.
+    """
+    options = Options(
+        sheet=sheet,
+        encoding=encoding,
+        separator=separator,
+        header=header,
+        names=names,
+        skip=skip,
+        decimal=decimal,
+        percent=percent,
+        dates=dates,
+        missing=missing,
+        text=text,
     )
+    return Table(path, options).frame(None if columns is None else listed(columns))

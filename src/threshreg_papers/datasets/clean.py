@@ -29,7 +29,7 @@ def clean(name: str, entry: Entry, record: Mapping[str, Any], raw: Path) -> Cach
     if not path.is_file() or checksum(path) != record["sha256"]:
         raise PipelineError(
             f"{path} was changed or removed after it was fetched. "
-            f"Delete {raw / 'fetched'} and add --forceall to fetch it again."
+            "Run the same command with --forceall to fetch it again."
         )
     try:
         table = _checked(_load(path, source, entry), entry, source["rows"])
@@ -47,9 +47,7 @@ def clean(name: str, entry: Entry, record: Mapping[str, Any], raw: Path) -> Cach
 def _load(path: Path, source: Source, entry: Entry) -> pd.DataFrame:
     wanted = supplied_columns(entry)
     if "supplied" in source:
-        table = read(path)
-        columns = {column: table[find_column(column, table.columns)] for column in wanted}
-        return pd.DataFrame(columns).dropna()
+        return read(path, columns=wanted).set_axis(wanted, axis="columns").dropna()
     if source["layout"] not in LAYOUTS:
         hint = nearest_names(source["layout"], LAYOUTS)
         raise InputError(f"there is no layout {source['layout']!r}. {hint}")

@@ -26,7 +26,10 @@ def ecdat_presidents(path: Path) -> pd.DataFrame:
 
 
 def china_city_panel(path: Path) -> pd.DataFrame:
-    panel = read(path)
+    amounts = ["gdp_100m", "fiscal_revenue_100m", "fiscal_expenditure_100m", "fai_100m"]
+    panel = read(
+        path, columns=["year", "city_code", "secondary_share_pct", "gdp_per_capita", *amounts]
+    )
     cities = panel[panel["year"] == 2016]
     columns = {
         "city": cities["city_code"],
