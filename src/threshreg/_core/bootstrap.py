@@ -1,0 +1,111 @@
+"""The one bootstrap driver: blocks of draws, multipliers, quantiles, intervals and tests."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from threshreg._core import progress
+from threshreg._core.arrays import Floats, Seed, frozen
+from threshreg._core.covariance import Errors
+from threshreg._core.normals import normals
+from threshreg._core.options import MAX_DRAWS, check_count, check_fraction, generator
+
+DEFAULT_DRAWS = 1000
+PERCENTILE_METHODS = ("percentile", "inverse_percentile", "symmetric")
+
+# A block should stay in the processor's cache, yet be wide enough for vector instructions.
+_BLOCK_CELLS = 32_768
+_VECTOR_WIDTH = 32
+_MAX_BLOCK_CELLS = 8_000_000
+
+
+def block_sizes(draws: int | None, rows: int) -> Iterator[int]:
+    """Split `draws` into blocks that keep memory flat, and report progress after each."""
+    total = DEFAULT_DRAWS if draws is None else check_count("draws", draws, 1, MAX_DRAWS)
+    size = max(_BLOCK_CELLS // rows // _VECTOR_WIDTH, 1) * _VECTOR_WIDTH
+    size = max(min(size, _MAX_BLOCK_CELLS // rows), 1)
+    for done in range(0, total, size):
+        yield min(size, total - done)
+        progress.report(min(done + size, total), total)
+
+
+def multipliers(
+    errors: Errors, rows: int, draws: int | None, seed: Seed | None
+) -> Iterator[Floats]:
+    """Blocks (rows, draws in the block) of standard normal multipliers.
+
+    A cluster shares one multiplier. Under "hac" they are moving sums, whose autocorrelation is the
+    Bartlett kernel: Shao's dependent wild bootstrap.
+    """
+    rng = generator(seed)
+    for size in block_sizes(draws, rows):
+        if errors.units is None:
+            yield normals(rng, rows, size)
+            continue
+        shocks = normals(rng, errors.n_units + errors.lags, size)
+        window = errors.lags + 1
+        if window > 1:
+            running = np.vstack([np.zeros(size), shocks.cumsum(axis=0)])
+            shocks = (running[window:] - running[:-window]) / np.sqrt(window)
+        yield shocks[errors.units]
+
+
+def quantiles(draws: Floats, *levels: float) -> list[Any]:
+    """`np.quantile` along the last axis, without its overhead."""
+    ordered = np.sort(draws)
+    last = ordered.shape[-1] - 1
+    found = []
+    for level in levels:
+        below, share = divmod(level * last, 1)
+        low, high = ordered[..., int(below)], ordered[..., min(int(below) + 1, last)]
+        found.append(low + share * (high - low))
+    return found
+
+
+def normal_interval(estimate: Floats, std_error: Floats, level: float) -> tuple[Floats, Floats]:
+    margin = ndtri((1 + level) / 2) * std_error
+    return estimate - margin, estimate + margin
+
+
+def percentile_interval(method: str, estimate: Any, draws: Floats, level: float) -> tuple[Any, Any]:
+    """One of PERCENTILE_METHODS, from `draws` of shape (*estimate.shape, draws)."""
+    if method == "symmetric":
+        (margin,) = quantiles(np.abs(draws - np.asarray(estimate)[..., None]), level)
+        return estimate - margin, estimate + margin
+    low, high = quantiles(draws, (1 - level) / 2, (1 + level) / 2)
+    return (low, high) if method == "percentile" else (2 * estimate - high, 2 * estimate - low)
+
+
+@dataclass(frozen=True, eq=False)
+class BootstrapTest:
+    """A statistic, and its simulated values under the null hypothesis."""
+
+    hypothesis: str
+    statistic: float
+    simulated: Floats = field(repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "statistic", float(self.statistic))
+        object.__setattr__(self, "simulated", frozen(self.simulated))
+
+    @property
+    def pvalue(self) -> float:
+        """The share of simulated values at or above the statistic."""
+        return float(np.mean(self.simulated >= self.statistic))
+
+    @property
+    def draws(self) -> int:
+        return len(self.simulated)
+
+    def critical_value(self, level: float = 0.95) -> float:
+        """The value that a test of size 1 - `level` rejects above."""
+        return float(quantiles(self.simulated, check_fraction("level", level))[0])
+
+    def __repr__(self) -> str:
+        return (
+            f"{self.hypothesis}: statistic {self.statistic:.4g}, "
+            f"p-value {self.pvalue:.4g} from {self.draws:,} draws"
+        )

@@ -1,0 +1,81 @@
+"""Checks on the columns of a user's data frame."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api import types
+
+from threshreg._core.arrays import Floats
+from threshreg._core.axis import days_since_epoch, holds_dates
+from threshreg._core.errors import InputError, nearest_names
+from threshreg._core.options import MAX_LEVELS, MAX_ROWS
+
+
+def as_frame(data: Any) -> pd.DataFrame:
+    if not isinstance(data, pd.DataFrame):
+        raise InputError(f"data must be a pandas DataFrame, not {type(data).__name__}")
+    if not 0 < len(data) <= MAX_ROWS:
+        raise InputError(f"data must have from 1 to {MAX_ROWS:,} rows, not {len(data):,}")
+    return data
+
+
+def column(data: pd.DataFrame, name: Any) -> pd.Series:
+    if not isinstance(name, str):
+        raise InputError(f"expected the name of a column, not {name!r:.60}")
+    if name not in data.columns:
+        raise InputError(f"there is no column {name!r}. {nearest_names(name, data.columns)}")
+    found = data[name]
+    if isinstance(found, pd.DataFrame):
+        raise InputError(f"{found.shape[1]} columns are named {name!r}")
+    return found.reset_index(drop=True)
+
+
+def numbers(values: pd.Series) -> Floats:
+    """A column as floats, with NaN where it is missing and dates as days."""
+    if holds_dates(values):
+        return days_since_epoch(values)
+    if types.is_complex_dtype(values) or types.is_timedelta64_dtype(values):
+        raise InputError(
+            f"column {values.name!r} holds {values.dtype} values; convert it to floats"
+        )
+    if not types.is_numeric_dtype(values):
+        converted = pd.to_numeric(values.astype(object), errors="coerce")
+        _refuse_text(values, converted, "")
+        values = converted
+    result = values.to_numpy(dtype=float, na_value=np.nan)
+    if np.isinf(result).any():
+        raise InputError(f"column {values.name!r} holds an infinite value")
+    return result
+
+
+def regressor(values: pd.Series, *, categorical: bool) -> pd.Series:
+    """A column ready for the formula: floats, or categories of a bearable number.
+
+    Text that is mostly numbers is taken for a damaged numeric column, unless `categorical`.
+    """
+    if types.is_bool_dtype(values):
+        return values if categorical else pd.Series(numbers(values), name=values.name)
+    if types.is_numeric_dtype(values) or types.is_timedelta64_dtype(values) or holds_dates(values):
+        as_numbers = pd.Series(numbers(values), name=values.name)
+        if not categorical:
+            return as_numbers
+    elif not categorical and not isinstance(values.dtype, pd.CategoricalDtype):
+        converted = pd.to_numeric(values.astype(object), errors="coerce")
+        if converted.count() >= values.count() / 2:
+            _refuse_text(values, converted, f", or write C({values.name}) for categories")
+            return pd.Series(numbers(converted), name=values.name)
+    if (levels := values.nunique()) > MAX_LEVELS:
+        raise InputError(
+            f"column {values.name!r} has {levels:,} categories; the limit is {MAX_LEVELS:,}"
+        )
+    return values
+
+
+def _refuse_text(values: pd.Series, converted: pd.Series, remedy: str) -> None:
+    stray = values[converted.isna() & values.notna()]
+    if len(stray):
+        raise InputError(
+            f"column {values.name!r} should be numeric, but data row {stray.index[0] + 1} holds "
+            f"{stray.iloc[0]!r}. Correct it{remedy}."
+        )

@@ -1,0 +1,141 @@
+"""Where a threshold may lie: `trim`, `bounds`, `grid` and `at`, and the candidates they leave."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from threshreg._core.arrays import Floats, Ints
+from threshreg._core.axis import Axis
+from threshreg._core.errors import InputError, warn
+from threshreg._core.options import MAX_GRID, MAX_THRESHOLDS, check_count, refuse
+
+_SLACK = 1 - 1e-12  # so that 0.15 * 100 rows means 15 of them
+
+
+@dataclass(frozen=True)
+class SearchRange:
+    """Each regime keeps a share `trim` of the weight. With `fixed`, the grid is the thresholds."""
+
+    trim: float = 0.0
+    bounds: tuple[float, float] = (-np.inf, np.inf)
+    grid: Floats | None = None
+    fixed: bool = False
+
+
+def search_range(
+    axis: Axis, default_trim: float, *, trim: Any, bounds: Any, grid: Any, at: Any
+) -> SearchRange:
+    """Check the four options together. The default trimming applies only when none is given."""
+    if trim is not None and (not isinstance(trim, Real) or not 0 <= float(trim) < 0.5):
+        raise InputError(f"trim must be at least 0 and below 0.5, not {trim!r}")
+    limits = (-np.inf, np.inf)
+    if bounds is not None:
+        ends = axis.numbers(bounds, "bounds")
+        if len(ends) != 2 or ends[0] > ends[1]:
+            raise InputError(f"bounds must be a pair (low, high), not {bounds!r:.60}")
+        if trim is not None:
+            warn("bounds replaces trim, so trim has no effect")
+        limits, trim = (ends[0], ends[1]), 0.0
+    if at is not None:
+        refuse("when at= holds the thresholds fixed", grid=grid)
+        held = np.sort(axis.numbers(at, "at"))
+        if (np.diff(held) == 0).any():
+            raise InputError("at repeats a threshold")
+        return SearchRange(float(trim or 0), limits, held, fixed=True)
+    if grid is not None:
+        check_count("the length of grid", np.size(grid), 1, MAX_GRID)
+        return SearchRange(float(trim or 0), limits, np.unique(axis.numbers(grid, "grid")))
+    return SearchRange(float(default_trim if trim is None else trim), limits)
+
+
+def threshold_count(n_thresholds: Any, search: SearchRange) -> int | None:
+    """How many thresholds to fit, or None to let the data choose."""
+    automatic = isinstance(n_thresholds, str) and n_thresholds == "auto"
+    count = None if automatic else check_count("n_thresholds", n_thresholds, 0, MAX_THRESHOLDS)
+    if not search.fixed:
+        return count
+    assert search.grid is not None
+    if count not in (1, len(search.grid)):
+        raise InputError(f"n_thresholds={n_thresholds!r}, but at= holds {len(search.grid)}")
+    return len(search.grid)
+
+
+class Support:
+    """The sorted threshold variable, and the room that a search range leaves on it."""
+
+    def __init__(self, ordered: Floats, weights: Floats | None, search: SearchRange) -> None:
+        self.ordered, self.search = ordered, search
+        last_of_ties = np.append(ordered[1:] != ordered[:-1], True)
+        self.values = ordered[last_of_ties]
+        self.counts = np.flatnonzero(last_of_ties) + 1
+        if len(self.values) < 2:
+            raise InputError("the threshold variable is constant")
+        row_weights = np.ones(len(ordered)) if weights is None else weights
+        self._mass = np.concatenate([[0.0], row_weights.cumsum()])
+        self._least = search.trim * self._mass[-1] * _SLACK
+
+    def splits(self, thresholds: Any) -> Ints:
+        """How many rows lie at or below each threshold."""
+        return np.searchsorted(self.ordered, thresholds, side="right")
+
+    def least_rows(self) -> int:
+        """The fewest rows that trimming leaves a regime, when the rows have no weights."""
+        return int(np.ceil(self._least))
+
+    def regime_sizes(self, thresholds: Floats) -> Ints:
+        return np.diff([0, *self.splits(thresholds), len(self.ordered)])
+
+    def jump_candidates(self, held: Sequence[float], min_rows: int) -> tuple[Floats, Ints]:
+        """Where one more jump may go, and the splits there. Tied values are never split."""
+        grid, (low, high) = self.search.grid, self.search.bounds
+        values, splits = (self.values, self.counts) if grid is None else (grid, self.splits(grid))
+        edges = np.array([0, *self.splits(sorted(held)), len(self.ordered)])
+        regime = np.searchsorted(edges[1:-1], splits)
+        start, stop = edges[regime], edges[regime + 1]
+        mass = self._mass
+        allowed = (
+            (np.minimum(splits - start, stop - splits) >= min_rows)
+            & (np.minimum(mass[splits] - mass[start], mass[stop] - mass[splits]) >= self._least)
+            & (low <= values)
+            & (values <= high)
+        )
+        return values[allowed], splits[allowed]
+
+    def kink_ranges(self, held: Sequence[float]) -> list[tuple[float, float]]:
+        """The closed ranges where one more kink may go.
+
+        Each segment, with its ends, keeps its share of the weight and two distinct values, so that
+        its slope is identified.
+        """
+        values, ordered, mass = self.values, self.ordered, self._mass
+        anchors = [values[0], *sorted(held), values[-1]]
+        ranges = []
+        for start, stop in pairwise(anchors):
+            first, last = np.searchsorted(values, start), np.searchsorted(values, stop, "right") - 1
+            begin, end = np.searchsorted(ordered, start), np.searchsorted(ordered, stop, "right")
+            if last - first < 2 or mass[end] - mass[begin] < self._least:
+                continue
+            enough_below = np.searchsorted(mass, mass[begin] + self._least) - 1
+            enough_above = np.searchsorted(mass, mass[end] - self._least, "right") - 1
+            low = max(values[first + 1], ordered[max(enough_below, begin)], self.search.bounds[0])
+            high = min(values[last - 1], ordered[min(enough_above, end - 1)], self.search.bounds[1])
+            if low <= high:
+                ranges.append((float(low), float(high)))
+        return ranges
+
+    def no_room(self, found: int) -> InputError:
+        """The error for a search that has placed `found` thresholds and cannot place another."""
+        subject = f"threshold number {found + 1}" if found else "a threshold"
+        if self.search.fixed:
+            subject, remedy = "the thresholds in at=", "Move them inside the data, and apart"
+        else:
+            remedy = "Ask for fewer thresholds, or widen trim, bounds or grid"
+        return InputError(
+            f"there is no room for {subject}: the threshold variable has {len(self.values):,} "
+            f"distinct values in {len(self.ordered):,} rows, from {self.values[0]:.6g} to "
+            f"{self.values[-1]:.6g}, and each regime needs enough of them. {remedy}."
+        )

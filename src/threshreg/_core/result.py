@@ -1,0 +1,233 @@
+"""The one result base: labelled, immutable estimates, and the ways to show them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.special import ndtr
+
+from threshreg._core.arrays import Floats, frozen
+from threshreg._core.bootstrap import normal_interval
+from threshreg._core.errors import InputError, warn
+from threshreg._core.options import check_fraction
+from threshreg._core.sample import Sample
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from threshreg._display.summary import Summary
+
+TINY_REGIME = 5
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """What a fit found. `slopes` gives, for each term that switches, its place in each regime."""
+
+    thresholds: Floats
+    names: Sequence[str]
+    values: Floats
+    covariance: Floats
+    objective: float
+    regime_sizes: Sequence[int]
+    slopes: Mapping[str, Sequence[int]]
+    selection: pd.DataFrame | None = None
+
+
+@dataclass(frozen=True)
+class About:
+    """How a summary describes the fit. `details` are further lines, by label."""
+
+    title: str
+    objective: str
+    covariance: str
+    level: float
+    details: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A statistic over the candidates for one threshold, and its critical value if it has one."""
+
+    thresholds: Floats
+    statistics: Floats
+    label: str
+    critical_value: float | None = None
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Points, and the fitted lines as (threshold variable, outcome) pairs of arrays."""
+
+    threshold: Floats
+    outcome: Floats
+    lines: Sequence[tuple[Floats, Floats]]
+    outcome_label: str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A fitted threshold model. A model adds its own `_profile`, `_picture` and inference."""
+
+    _sample: Sample
+    _estimates: Estimates
+    _about: About
+
+    @property
+    def thresholds(self) -> NDArray[Any]:
+        """The thresholds, sorted, in the units of the threshold variable."""
+        return frozen(self._sample.axis.values(self._estimates.thresholds))
+
+    @property
+    def params(self) -> pd.Series:
+        return self._labelled(self._estimates.values, "estimate")
+
+    @property
+    def std_errors(self) -> pd.Series:
+        variances = np.maximum(self._estimates.covariance.diagonal(), 0)
+        return self._labelled(np.sqrt(variances), "std_error")
+
+    @property
+    def covariance(self) -> pd.DataFrame:
+        names = list(self._estimates.names)
+        return pd.DataFrame(self._estimates.covariance, index=names, columns=names, copy=True)
+
+    @property
+    def nobs(self) -> int:
+        return int(sum(self._estimates.regime_sizes))
+
+    @property
+    def n_dropped(self) -> int:
+        """Rows left out for a missing value or a zero weight."""
+        return self._sample.dropped
+
+    @property
+    def objective(self) -> float:
+        return float(self._estimates.objective)
+
+    @property
+    def selection(self) -> pd.DataFrame | None:
+        """With n_thresholds="auto", the criterion at each number of thresholds."""
+        table = self._estimates.selection
+        return None if table is None else table.copy()
+
+    def conf_int(self, level: float | None = None) -> pd.DataFrame:
+        """Normal intervals for `params`."""
+        ends = normal_interval(
+            self.params.to_numpy(), self.std_errors.to_numpy(), self._level(level)
+        )
+        return self._parameter_intervals(*ends)
+
+    def tidy(self, level: float | None = None) -> pd.DataFrame:
+        """One row for each parameter: estimate, standard error, z, p-value and interval."""
+        table = pd.concat([self.params, self.std_errors], axis=1)
+        table["z"] = table["estimate"] / table["std_error"]
+        # Zero is no special value for the place of a threshold.
+        table.loc[list(self._threshold_params()), "z"] = np.nan
+        table["pvalue"] = 2 * ndtr(-table["z"].abs())
+        return table.join(self.conf_int(level))
+
+    def slopes(self) -> pd.DataFrame:
+        """Each regime's slope, and its change from the regime below, with standard errors."""
+        values, covariance = self._estimates.values, self._estimates.covariance
+        seen = self._sample.threshold
+        edges = self._sample.axis.values([seen.min(), *self._estimates.thresholds, seen.max()])
+        rows = []
+        for term, places in self._estimates.slopes.items():
+            for regime, place in enumerate(places):
+                row = {"term": term, "regime": regime + 1}
+                row |= {"start": edges[regime], "end": edges[regime + 1], "slope": values[place]}
+                row |= {"slope_se": np.sqrt(max(covariance[place, place], 0))}
+                row |= {"change": np.nan, "change_se": np.nan}
+                if regime:
+                    pair, signs = [places[regime - 1], place], np.array([-1, 1])
+                    variance = signs @ covariance[np.ix_(pair, pair)] @ signs
+                    row |= {"change": signs @ values[pair], "change_se": np.sqrt(max(variance, 0))}
+                rows.append(row)
+        return pd.DataFrame(rows).set_index(["term", "regime"])
+
+    def summary(self) -> "Summary":
+        """The fit as text, which Jupyter shows as a table."""
+        from threshreg._display.summary import summarise
+
+        return summarise(self)
+
+    def to_latex(self, caption: str | None = None, label: str | None = None) -> str:
+        """A booktabs table. Names and the caption are escaped."""
+        from threshreg._display.summary import fit_to_latex
+
+        return fit_to_latex(self, caption, label)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The data and the fit against the threshold variable, other regressors at their means."""
+        from threshreg._display.plots import plot_fit
+
+        return plot_fit(self, ax)
+
+    def plot_profile(self, ax: "Axes | None" = None) -> "Axes":
+        """The criterion against each threshold in turn."""
+        from threshreg._display.plots import plot_profiles
+
+        self._require_estimated("a profile")
+        return plot_profiles(self, ax)
+
+    def __repr__(self) -> str:
+        return str(self.summary())
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()
+
+    def _profile(self, which: int) -> Profile:
+        raise NotImplementedError
+
+    def _picture(self) -> Picture:
+        raise NotImplementedError
+
+    def _threshold_params(self) -> Sequence[str]:
+        """The names in `params` that are thresholds, in order."""
+        return ()
+
+    def _is_fixed(self) -> bool:
+        """Whether at= gave the thresholds."""
+        raise NotImplementedError
+
+    def _require_estimated(self, wanted: str) -> None:
+        if self._is_fixed():
+            raise InputError(f"{wanted} needs an estimated threshold, but at= held it fixed")
+        if not len(self._estimates.thresholds):
+            raise InputError(f"{wanted} needs a threshold, and this fit has none")
+
+    def _level(self, level: float | None) -> float:
+        return self._about.level if level is None else check_fraction("level", level)
+
+    def _labelled(self, values: Floats, name: str) -> pd.Series:
+        return pd.Series(values, index=list(self._estimates.names), name=name, copy=True)
+
+    def _parameter_intervals(self, lower: Floats, upper: Floats) -> pd.DataFrame:
+        return pd.DataFrame({"lower": lower, "upper": upper}, index=list(self._estimates.names))
+
+    def _threshold_intervals(self, pieces: Sequence[Any]) -> pd.DataFrame:
+        """`pieces[j]` is threshold j's (lower, upper), or several such rows if it is disjoint."""
+        ends = [np.atleast_2d(piece) for piece in pieces]
+        numbers = np.repeat(np.arange(1, len(ends) + 1), [len(piece) for piece in ends])
+        return pd.DataFrame(
+            self._sample.axis.values(np.vstack(ends)),
+            index=pd.Index(numbers, name="threshold"),
+            columns=["lower", "upper"],
+        )
+
+
+def warn_if_fragile(result: Result, searched: Iterable[tuple[float, float, float]]) -> None:
+    """Warn of a tiny regime, or of an edge: `searched` holds each (threshold, lowest, highest)."""
+    axis, estimates = result._sample.axis, result._estimates
+    for threshold, low, high in searched:
+        if not low < threshold < high:
+            warn(
+                f"the threshold {axis.text(threshold)} is on the edge of its range, "
+                f"{axis.text(low)} to {axis.text(high)}: the best fit may lie outside it"
+            )
+    if (smallest := min(estimates.regime_sizes)) < TINY_REGIME:
+        warn(f"a regime is tiny, with {smallest} of the rows: its estimates are fragile")

@@ -1,0 +1,96 @@
+"""Several thresholds from a search for one: add, refine, and choose how many."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from threshreg._core.arrays import Floats
+from threshreg._core.ranges import Support
+from threshreg._core.scan import TIED
+
+MAX_AUTOMATIC = 5
+
+
+class Placed(NamedTuple):
+    """A threshold, and the objective (lower is better) of the model that includes it."""
+
+    threshold: float
+    objective: float
+
+
+class Found(NamedTuple):
+    thresholds: Floats
+    objective: float
+
+
+# The best place for one more threshold beside those held, or None if there is no room.
+PlaceOne = Callable[[Sequence[float]], Placed | None]
+
+
+def improves(new: float, old: float) -> bool:
+    return new < old - TIED * abs(old) if np.isfinite(old) else True
+
+
+def add_one(place: PlaceOne, held: Sequence[float]) -> Found | None:
+    placed = place(held)
+    return placed and Found(np.sort([*held, placed.threshold]), placed.objective)
+
+
+def sweep(place: PlaceOne, found: Found) -> Found:
+    """Search for each threshold again in turn, given the others, and keep each move that helps."""
+    for threshold in found.thresholds:
+        moved = add_one(place, [other for other in found.thresholds if other != threshold])
+        if moved and improves(moved.objective, found.objective):
+            found = moved
+    return found
+
+
+def refine(place: PlaceOne, found: Found) -> Found:
+    """Sweep until no threshold moves. Each move lowers the objective, so this ends."""
+    while len(found.thresholds) > 1 and (swept := sweep(place, found)) is not found:
+        found = swept
+    return found
+
+
+def one_at_a_time(
+    place: PlaceOne, null_objective: float, most: int, *, refined: bool
+) -> list[Found]:
+    """The fits with 0, 1, ... `most` thresholds. The list ends early where room runs out."""
+    path = [Found(np.empty(0), null_objective)]
+    while len(path) <= most and (found := add_one(place, list(path[-1].thresholds))):
+        path.append(refine(place, found) if refined else found)
+    return path
+
+
+def choose(
+    path: Sequence[Found], count: int | None, support: Support, criterion: Callable[[Found], float]
+) -> tuple[Found, pd.DataFrame | None]:
+    """The fit with `count` thresholds; for None, the lowest criterion and the table behind it."""
+    if count is not None:
+        if len(path) <= count:
+            raise support.no_room(len(path) - 1)
+        return path[count], None
+    table = pd.DataFrame(
+        {"objective": [f.objective for f in path], "criterion": [criterion(f) for f in path]}
+    ).rename_axis("n_thresholds")
+    return path[int(table["criterion"].idxmin())], table
+
+
+def schwarz(rows: int, null_objective: float, cost: int) -> Callable[[Found], float]:
+    """BIC for a sum of squares, where each threshold costs `cost` parameters."""
+
+    def criterion(found: Found) -> float:
+        # Below this floor the sum of squares is rounding error, which earns no threshold.
+        variance = max(found.objective, 1e-13 * null_objective) / rows
+        return rows * np.log(variance) + cost * len(found.thresholds) * np.log(rows)
+
+    return criterion
+
+
+def hypothesis(count: int, kind: str) -> str:
+    """The words for a test of `count` - 1 thresholds against `count`."""
+    if count <= 1:
+        return f"No {kind} against one"
+    return f"{count - 1} {kind}{'s' if count > 2 else ''} against {count}"

@@ -1,0 +1,1 @@
+"""Text, HTML, LaTeX and plots. No number depends on this package."""

@@ -1,0 +1,46 @@
+"""Pictures of a fit."""
+
+from typing import TYPE_CHECKING
+
+import matplotlib.pyplot as plt
+from matplotlib.axes import Axes
+
+from threshreg._display.style import BLACK, BLUE, POINTS, VERMILION, literal, series, styled
+
+if TYPE_CHECKING:
+    from threshreg._core.result import Result
+
+# More points than this would only make a blot and a large file.
+_MOST_POINTS = 20_000
+
+
+def plot_fit(result: "Result", ax: Axes | None) -> Axes:
+    picture, axis = result._picture(), result._sample.axis
+    shown = slice(None, None, -(-len(picture.threshold) // _MOST_POINTS))
+    with styled():
+        ax = ax or plt.subplots()[1]
+        ax.scatter(axis.values(picture.threshold[shown]), picture.outcome[shown], **POINTS)
+        for x, y in picture.lines:
+            ax.plot(axis.values(x), y, color=BLUE, linewidth=2)
+        for threshold in result.thresholds:
+            ax.axvline(threshold, color=VERMILION, linestyle="--", linewidth=1)
+        ax.set(xlabel=literal(axis.name), ylabel=literal(picture.outcome_label))
+    return ax
+
+
+def plot_profiles(result: "Result", ax: Axes | None) -> Axes:
+    axis = result._sample.axis
+    with styled():
+        ax = ax or plt.subplots()[1]
+        for which, threshold in enumerate(result._estimates.thresholds):
+            profile = result._profile(which)
+            label = f"Threshold at {axis.text(threshold)}"
+            ax.plot(
+                axis.values(profile.thresholds), profile.statistics, label=label, **series(which)
+            )
+        if profile.critical_value is not None:
+            label = f"{100 * result._about.level:g}% critical value"
+            ax.axhline(profile.critical_value, color=BLACK, linestyle=":", linewidth=1, label=label)
+        ax.set(xlabel=literal(axis.name), ylabel=profile.label)
+        ax.legend()
+    return ax

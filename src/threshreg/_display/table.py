@@ -1,0 +1,144 @@
+"""The one table writer: a grid of cells as booktabs LaTeX, as plain text or as HTML."""
+
+import html
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+_SPECIAL = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    **{character: "{" + character + "}" for character in "[]*"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "\n": " ",
+    "\r": " ",
+}
+
+
+def escape_latex(text: str) -> str:
+    return "".join(_SPECIAL.get(character, character) for character in text)
+
+
+@dataclass(frozen=True)
+class Cell:
+    """Plain `text`, which each format escapes, unless the cell has its own markup for it."""
+
+    text: str = ""
+    span: int = 1
+    latex: str | None = None
+    html: str | None = None
+
+    def as_latex(self) -> str:
+        return escape_latex(self.text) if self.latex is None else self.latex
+
+    def as_html(self) -> str:
+        return html.escape(self.text) if self.html is None else self.html
+
+
+Row = Sequence[Cell]
+
+
+def number(value: float, pattern: str = "{}", digits: int | None = None) -> Cell:
+    """A number with `digits` decimals, or else four significant figures, inside `pattern`."""
+    if value != value:
+        return Cell()
+    if digits is not None:
+        text = f"{value:z.{digits}f}"
+    else:
+        text = f"{value:.1f}" if 1000 <= abs(value) < 1e15 else f"{value:z#.4g}"
+    return Cell(pattern.format(text), latex=pattern.format(text.replace("-", "$-$")))
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`sections` are groups of rows with a rule between them. `align` has an l, c or r a column."""
+
+    header: Sequence[Row]
+    sections: Sequence[Sequence[Row]]
+    align: str
+    caption: Cell | None = None
+    label: str | None = None
+    notes: Sequence[Cell] = field(default_factory=tuple)
+
+    def to_latex(self, preamble: str = "") -> str:
+        """A table float that needs only booktabs. `preamble` may set its size."""
+        lines = [r"\begin{table}[htbp]", r"\centering"]
+        if self.caption:
+            lines.append(rf"\caption{{{self.caption.as_latex()}}}")
+        if self.label:
+            lines.append(rf"\label{{{self.label}}}")
+        lines += [preamble, rf"\begin{{tabular}}{{{self.align}}}", r"\toprule"]
+        for row in self.header:
+            lines += [self._latex_row(row, "c"), _underline(row)]
+        for section in self.sections:
+            lines += [r"\midrule", *(self._latex_row(row, "l") for row in section)]
+        lines += [r"\bottomrule", r"\end{tabular}"]
+        if self.notes:
+            notes = " ".join(note.as_latex() for note in self.notes)
+            lines.append(rf"\par\smallskip\parbox{{0.92\linewidth}}{{\footnotesize {notes}}}")
+        return "\n".join([*filter(None, lines), r"\end{table}"]) + "\n"
+
+    def to_text(self) -> str:
+        rows = [row for group in (self.header, *self.sections) for row in group]
+        widths = [0] * len(self.align)
+        for row in rows:
+            for cell, start in zip(row, _starts(row), strict=True):
+                for column in range(start, start + cell.span):
+                    widths[column] = max(widths[column], -(-len(cell.text) // cell.span))
+        rule = "-" * (sum(widths) + 2 * (len(widths) - 1))
+        lines = [self.caption.text] if self.caption else []
+        for group in filter(None, (self.header, *self.sections)):
+            lines += [rule, *(self._text_row(row, widths) for row in group)]
+        return "\n".join([*lines, rule, *(note.text for note in self.notes)])
+
+    def to_html(self) -> str:
+        parts = ["<table>"]
+        if self.caption:
+            parts.append(f"<caption>{self.caption.as_html()}</caption>")
+        parts += ["<thead>", *(self._html_row(row, "th") for row in self.header), "</thead>"]
+        for section in self.sections:
+            parts += ["<tbody>", *(self._html_row(row, "td") for row in section), "</tbody>"]
+        notes = " ".join(note.as_html() for note in self.notes)
+        return "".join([*parts, "</table>", f"<p><small>{notes}</small></p>" if notes else ""])
+
+    def _latex_row(self, row: Row, spanning: str) -> str:
+        cells = [
+            rf"\multicolumn{{{cell.span}}}{{{spanning}}}{{{cell.as_latex()}}}"
+            if cell.span > 1
+            else cell.as_latex()
+            for cell in row
+        ]
+        return " & ".join(cells) + r" \\"
+
+    def _text_row(self, row: Row, widths: Sequence[int]) -> str:
+        parts = []
+        for cell, start in zip(row, _starts(row), strict=True):
+            width = sum(widths[start : start + cell.span]) + 2 * (cell.span - 1)
+            left = self.align[start] == "l"
+            parts.append(cell.text.ljust(width) if left else cell.text.rjust(width))
+        return "  ".join(parts).rstrip()
+
+    def _html_row(self, row: Row, tag: str) -> str:
+        parts = []
+        for cell, start in zip(row, _starts(row), strict=True):
+            side = {"l": "left", "c": "center", "r": "right"}[self.align[start]]
+            if cell.span > 1:
+                side = "center" if tag == "th" else "left"
+            attributes = f'colspan="{cell.span}" style="text-align:{side}"'
+            parts.append(f"<{tag} {attributes}>{cell.as_html()}</{tag}>")
+        return f"<tr>{''.join(parts)}</tr>"
+
+
+def _starts(row: Row) -> list[int]:
+    return [sum(cell.span for cell in row[:place]) for place in range(len(row))]
+
+
+def _underline(row: Row) -> str:
+    return "".join(
+        rf"\cmidrule(lr){{{start + 1}-{start + cell.span}}}"
+        for cell, start in zip(row, _starts(row), strict=True)
+        if cell.span > 1 and cell.as_latex()
+    )

@@ -1,0 +1,115 @@
+"""A fitted jump model on arrays, with its covariance, its LR profile and its test."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from threshreg._core.arrays import Floats
+from threshreg._core.bootstrap import BootstrapTest
+from threshreg._core.errors import InputError
+from threshreg._core.linear import CollinearError, span_of
+from threshreg._core.scan import f_statistic, wild_residuals
+from threshreg._core.search import hypothesis
+from threshreg._jump.model import JumpModel
+
+
+class JumpFit:
+    """Least squares at given `thresholds`.
+
+    `coefficients` are each regime's own, from the lowest regime up, and then the fixed ones.
+    """
+
+    def __init__(self, model: JumpModel, thresholds: Floats) -> None:
+        self.model, self.thresholds = model, thresholds
+        try:
+            self._span = span_of(model.columns(thresholds), root_weights=model.root_weights)
+        except CollinearError as error:
+            raise self._unidentified(error.position) from error
+        self._to_coefficients = self._to_regimes() @ self._span.to_coefficients
+        self.coefficients = self._to_coefficients @ (self._span.basis.T @ model.outcome)
+        self.residuals = self._span.residuals(model.residuals)
+        self.sse = float(self.residuals @ self.residuals)
+
+    @property
+    def by_regime(self) -> Floats:
+        """The switching coefficients, (regimes, k)."""
+        regimes, width = len(self.thresholds) + 1, self.model.switching.shape[1]
+        return self.coefficients[: regimes * width].reshape(regimes, width)
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """As if the thresholds were known: their estimates converge at the faster rate n."""
+        middle = self.model.errors.middle(self._span.basis, self.residuals)
+        return self._to_coefficients @ middle @ self._to_coefficients.T
+
+    def others(self, which: int) -> list[float]:
+        return list(np.delete(self.thresholds, which))
+
+    def allowed(self, which: int) -> tuple[float, float]:
+        """The lowest and highest candidate for one threshold, between its neighbours."""
+        candidates, _ = self.model.candidates(self.others(which))
+        candidates = candidates[self._between_neighbours(which, candidates)]
+        return float(candidates[0]), float(candidates[-1])
+
+    def profile(self, which: int) -> tuple[Floats, Floats]:
+        """Candidates for one threshold, the others held, and LR of equation 8 there."""
+        scan = self.model.scan(self.others(which))
+        assert scan is not None
+        near = self._between_neighbours(which, scan.thresholds)
+        objectives = scan.objectives(self.model.residuals)[1][near]
+        return scan.thresholds[near], f_statistic(self.model.rows, objectives, objectives.min())
+
+    def heteroskedasticity(self, which: int) -> float:
+        """eta^2 of equation 9: the error variance at the threshold over the average one.
+
+        A kernel regression, as in Hansen (2000), with Epanechnikov weights and Silverman's rule.
+        """
+        model = self.model
+        change = np.linalg.solve(model.to_switching, np.diff(self.by_regime, axis=0)[which])
+        distance = model.threshold - self.thresholds[which]
+        bandwidth = 2.344 * model.threshold.std() * model.rows**-0.2
+        weights = np.maximum(1 - (distance / bandwidth) ** 2, 0)
+        weights *= (model.switching @ change * model.root_weights) ** 2
+        scale = weights.sum() * self.sse / model.rows
+        return float(weights @ self.residuals**2 / scale) if scale > 0 else 1.0
+
+    def _between_neighbours(self, which: int, candidates: Floats) -> np.ndarray:
+        edges = [-np.inf, *self.thresholds, np.inf]
+        return (edges[which] < candidates) & (candidates < edges[which + 2])
+
+    def _to_regimes(self) -> Floats:
+        """From the coefficients of equation 3, a base and differences, to each regime's own."""
+        model, count = self.model, len(self.thresholds)
+        width, fixed = model.switching.shape[1], model.fixed.shape[1]
+        base = np.kron(np.ones((count + 1, 1)), model.to_switching)
+        differences = np.kron(np.triu(np.ones((count + 1, count))), model.to_switching)
+        below = np.zeros((fixed, count * width))
+        return np.hstack([block_diag(base, np.eye(fixed)), np.vstack([differences, below])])
+
+    def _unidentified(self, position: int) -> InputError:
+        model = self.model
+        place = (position - model.fixed.shape[1]) % model.switching.shape[1]
+        name = model.names[place] if model.names else f"column {place + 1}"
+        return InputError(
+            f"{name!r} is constant, or collinear with other regressors, within one regime. Leave "
+            "it out of switching=[...], or narrow the search with trim or bounds."
+        )
+
+
+def jump_test(
+    model: JumpModel, count: int, multipliers: Iterable[Floats], *, refined: bool = True
+) -> BootstrapTest:
+    """The largest F for one jump more than the best `count` - 1, by Hansen's (1996) multipliers."""
+    held = list(model.path(count - 1, refined=refined)[-1].thresholds)
+    if (scan := model.scan(held)) is None:
+        raise model.support.no_room(len(held))
+    null, objectives = scan.objectives(model.residuals)
+    statistic = float(f_statistic(model.rows, null, objectives.min()))
+    residuals, zeros = scan.span.residuals(model.residuals), np.zeros(model.rows)
+    simulated = []
+    for block in multipliers:
+        drawn, _, squares = wild_residuals(zeros, residuals, block, scan.span.basis.T)
+        simulated.append(f_statistic(model.rows, squares, squares - scan.gains(drawn).max(axis=0)))
+    return BootstrapTest(hypothesis(count, "threshold"), statistic, np.concatenate(simulated))

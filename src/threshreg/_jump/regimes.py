@@ -1,0 +1,76 @@
+"""What every jump model's result shares: its names, its prediction and its picture.
+
+Every jump model orders its parameters so: each regime's switching terms, then the fixed terms.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from threshreg._core.arrays import Bools, Floats
+from threshreg._core.errors import InputError
+from threshreg._core.result import Picture, Result
+from threshreg._core.sample import Block
+
+
+def switching_mask(regressors: Block, switching: Sequence[str] | None) -> Bools:
+    """Which columns switch: all of them, unless `switching` names some."""
+    marked = np.ones(len(regressors.names), dtype=bool)
+    if switching is not None:
+        marked = regressors.positions(switching, "switching")
+    if not marked.any():
+        raise InputError("no term switches: the formula and switching must name at least one")
+    return marked
+
+
+def regime_names(
+    names: Sequence[str], switches: Bools, count: int
+) -> tuple[list[str], dict[str, range]]:
+    """The parameters' names with `count` thresholds, and each switching term's places."""
+    moving = [name for name, flag in zip(names, switches, strict=True) if flag]
+    fixed = [name for name, flag in zip(names, switches, strict=True) if not flag]
+    labelled = [f"{name}[regime {r + 1}]" for r in range(count + 1) for name in moving]
+    places = {name: range(j, len(labelled), len(moving)) for j, name in enumerate(moving)}
+    return [*(labelled if count else moving), *fixed], places
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RegimeResult(Result):
+    """A result whose regressors are those of `_inputs`, of which `_switches` marks some."""
+
+    _switches: Bools
+
+    def predict(self, data: pd.DataFrame | None = None) -> pd.Series:
+        """Fitted values for `data`, or for the rows that were fitted."""
+        regressors, threshold, index = self._inputs(data)
+        fitted = np.where(np.isnan(threshold), np.nan, self._mean(regressors, threshold))
+        return pd.Series(fitted, index=index, name="fitted")
+
+    def _inputs(self, data: pd.DataFrame | None) -> tuple[Floats, Floats, pd.Index]:
+        return self._sample.inputs(data)
+
+    def _mean(self, regressors: Floats, threshold: Floats) -> Floats:
+        values, thresholds = self._estimates.values, self._estimates.thresholds
+        moving, fixed = regressors[:, self._switches], regressors[:, ~self._switches]
+        size = (len(thresholds) + 1) * moving.shape[1]
+        by_row = values[:size].reshape(-1, moving.shape[1])[np.searchsorted(thresholds, threshold)]
+        return (moving * by_row).sum(axis=1) + fixed @ values[size : size + fixed.shape[1]]
+
+    def _picture(self) -> Picture:
+        regressors, threshold, _ = self._inputs(None)
+        is_threshold = (regressors == threshold[:, None]).all(axis=0)
+        means = regressors.mean(axis=0)
+
+        def line(points: Floats) -> Floats:
+            return self._mean(np.where(is_threshold, points[:, None], means), points)
+
+        regime = np.searchsorted(self._estimates.thresholds, threshold)
+        spans = [threshold[regime == number] for number in np.unique(regime)]
+        ends = [np.array([span.min(), span.max()]) for span in spans]
+        adjusted = self._sample.outcome - self._mean(regressors, threshold) + line(threshold)
+        name = self._sample.outcome_name
+        alone = (is_threshold | (np.ptp(regressors, axis=0) == 0)).all()
+        label = name if alone else f"{name}, regressors at their means"
+        return Picture(threshold, adjusted, [(pair, line(pair)) for pair in ends], label)

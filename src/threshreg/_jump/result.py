@@ -1,0 +1,100 @@
+"""The labelled result of `jump`."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from threshreg._core import bootstrap
+from threshreg._core.arrays import Seed
+from threshreg._core.bootstrap import BootstrapTest
+from threshreg._core.errors import InputError, warn
+from threshreg._core.options import check_choice, check_flag, refuse
+from threshreg._core.result import Profile
+from threshreg._jump import parametric
+from threshreg._jump.fit import JumpFit, jump_test
+from threshreg._jump.intervals import (
+    DEFAULT_METHOD,
+    PROFILE_METHODS,
+    invert_profile,
+    lr_critical_value,
+)
+from threshreg._jump.regimes import RegimeResult
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class JumpResult(RegimeResult):
+    """`params` holds each regime's own coefficients, and then those that do not switch.
+
+    A bootstrap takes 1,000 draws and seed 0 unless told otherwise.
+    """
+
+    _fit: JumpFit
+    _refined: bool
+
+    def test(self, draws: int | None = None, seed: Seed | None = None) -> BootstrapTest:
+        """Test one threshold fewer against this many, or none against one.
+
+        The largest F statistic, with a multiplier bootstrap that follows the clusters or lags.
+        """
+        if self._is_fixed():
+            raise InputError("with at=, test a known threshold by the changes in slopes()")
+        model, count = self._fit.model, max(len(self._fit.thresholds), 1)
+        multipliers = bootstrap.multipliers(model.errors, model.rows, draws, seed)
+        return jump_test(model, count, multipliers, refined=self._refined)
+
+    def threshold_interval(
+        self,
+        method: str = DEFAULT_METHOD,
+        level: float | None = None,
+        *,
+        robust: bool = False,
+        draws: int | None = None,
+        seed: Seed | None = None,
+    ) -> pd.DataFrame:
+        """An interval for each threshold, by a method of Donayre, Eo and Morley's Table 1.
+
+        From the LR profile: "interpolated_midpoint" (their new interval), "interpolated",
+        "midpoint", "conservative", "benchmark", and "disjoint", which may take several rows.
+        `robust` corrects these for heteroskedasticity. From a parametric bootstrap:
+        "inverse_percentile" and "bootstrap_inversion".
+        """
+        check_choice("method", method, (*PROFILE_METHODS, *parametric.BOOTSTRAP_METHODS))
+        self._require_estimated("an interval")
+        fit, level = self._fit, self._level(level)
+        if method in parametric.BOOTSTRAP_METHODS:
+            refuse("to the parametric bootstrap", robust=check_flag("robust", robust) or None)
+            refits = parametric.parametric_refits(
+                fit, parametric.smoothed_resampling(fit), draws, seed
+            )
+            ends = parametric.bootstrap_interval(method, fit, fit.profile(0), refits, level)
+            return self._threshold_intervals([ends])
+        refuse(f"to method={method!r}, which draws nothing", draws=draws, seed=seed)
+        if fit.model.errors.units is not None:
+            warn("the likelihood ratio interval assumes uncorrelated errors: it ignores cov")
+        pieces = []
+        for which in range(len(fit.thresholds)):
+            scale = fit.heteroskedasticity(which) if check_flag("robust", robust) else 1.0
+            critical = scale * lr_critical_value(level)
+            pieces.append(invert_profile(method, *fit.profile(which), critical))
+        return self._threshold_intervals(pieces)
+
+    def profile(self, *, robust: bool = False) -> pd.DataFrame:
+        """The likelihood ratio at each candidate for each threshold, the others held.
+
+        `robust` divides it by the heteroskedasticity correction.
+        """
+        self._require_estimated("a profile")
+        frames = {}
+        for which in range(len(self._fit.thresholds)):
+            candidates, ratios = self._fit.profile(which)
+            scale = self._fit.heteroskedasticity(which) if check_flag("robust", robust) else 1.0
+            values = self._sample.axis.values(candidates)
+            frames[which + 1] = pd.DataFrame({"value": values, "ratio": ratios / scale})
+        return pd.concat(frames, names=["threshold", None]).droplevel(1)
+
+    def _is_fixed(self) -> bool:
+        return self._fit.model.search.fixed
+
+    def _profile(self, which: int) -> Profile:
+        critical_value = lr_critical_value(self._about.level)
+        return Profile(*self._fit.profile(which), "Likelihood ratio", critical_value)

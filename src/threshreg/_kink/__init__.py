@@ -1,0 +1,1 @@
+"""Regression kinks by least squares: Hansen (2017)."""

@@ -1,0 +1,97 @@
+"""The exact best kink, from the shared running moments.
+
+Once the line is in the regression, the hinges (x - kink)+ and (kink - x)+ add the same thing. The
+kernels use whichever covers the nearer end of the data, so that they never take the difference of
+two nearly equal moments. They work on one half at a time: `ramp` (2, rows) holds each row's root
+weight, and that times its distance from the end.
+
+While a kink moves a distance t past the last row that it covers, its hinge is h + t 1, and the gain
+in the sum of squares is (a + b t)^2 / (A + 2 B t + C t^2). That has one interior maximum.
+"""
+
+import numpy as np
+
+from threshreg._core.arrays import Floats, Ints
+from threshreg._core.jit import kernel
+from threshreg._core.scan import NEGLIGIBLE, add_row, projected
+
+
+@kernel
+def hinge_moments(ramp: Floats, basis: Floats, splits: Ints, starts: Floats, up: bool) -> Floats:
+    """A, B, C and the floor below which the hinge is collinear, (gaps, 4).
+
+    Gap j begins at distance `starts[j]` from the end, and covers `splits[j]` rows.
+    """
+    p, rows = basis.shape
+    gram, cross = np.zeros((2, 2)), np.zeros((2, p))
+    moments = np.empty((len(splits), 4))
+    done = 0
+    for gap in range(len(splits)):
+        while done < splits[gap]:
+            add_row(gram, cross, ramp, ramp, basis, done if up else rows - 1 - done, 2, p)
+            done += 1
+        start = starts[gap]
+        level, mixed = projected(gram, cross, 0, 0, p), projected(gram, cross, 1, 0, p)
+        moments[gap, 0] = start * (start * level - 2 * mixed) + projected(gram, cross, 1, 1, p)
+        moments[gap, 1] = start * level - mixed
+        moments[gap, 2] = level
+        moments[gap, 3] = NEGLIGIBLE * (start * start * gram[0, 0] + gram[1, 1])
+    return moments
+
+
+@kernel
+def best_hinges(
+    ramp: Floats,
+    residuals: Floats,
+    splits: Ints,
+    starts: Floats,
+    widths: Floats,
+    moments: Floats,
+    up: bool,
+    by_gap: Floats,
+) -> Floats:
+    """The best kink for each column of `residuals` (rows, draws).
+
+    Returns (4, draws): the gain, the gap, the distance into it, and the hinge's coefficient. If
+    `by_gap` (2, gaps) is not empty, it receives the first column's gain and distance in each gap.
+    """
+    rows, draws = residuals.shape
+    level_score, ramp_score = np.zeros(draws), np.zeros(draws)
+    best, here = np.zeros((4, draws)), np.zeros((3, draws))
+    done = 0
+    for gap in range(len(splits)):
+        while done < splits[gap]:
+            row = done if up else rows - 1 - done
+            root, distance = ramp[0, row], ramp[1, row]
+            for draw in range(draws):
+                level_score[draw] += root * residuals[row, draw]
+                ramp_score[draw] += distance * residuals[row, draw]
+            done += 1
+        start, width = starts[gap], widths[gap]
+        big_a, big_b, big_c = moments[gap, 0], moments[gap, 1], moments[gap, 2]
+        floor = moments[gap, 3]
+        at_start = 1 / big_a if big_a > floor else 0.0
+        for draw in range(draws):
+            a = start * level_score[draw] - ramp_score[draw]
+            here[0, draw], here[1, draw], here[2, draw] = a * a * at_start, 0.0, a * at_start
+        if width > 0:
+            for draw in range(draws):
+                b = level_score[draw]
+                a = start * b - ramp_score[draw]
+                t = (b * big_a - a * big_b) / (a * big_c - b * big_b)
+                t = t if (t > 0) & (t < width) else width
+                score, length = a + b * t, big_a + t * (2 * big_b + t * big_c)
+                coefficient = score / length
+                better = (length > floor) & (score * coefficient > here[0, draw])
+                here[0, draw] = score * coefficient if better else here[0, draw]
+                here[1, draw] = t if better else 0.0
+                here[2, draw] = coefficient if better else here[2, draw]
+        for draw in range(draws):
+            better = here[0, draw] > best[0, draw]
+            best[0, draw] = here[0, draw] if better else best[0, draw]
+            best[1, draw] = gap if better else best[1, draw]
+            best[2, draw] = here[1, draw] if better else best[2, draw]
+            best[3, draw] = here[2, draw] if better else best[3, draw]
+        if by_gap.size:
+            by_gap[0, gap], by_gap[1, gap] = here[0, 0], here[1, 0]
+    return best

@@ -1,0 +1,116 @@
+"""The search for one more kink, given the columns already in the regression."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from threshreg._core.arrays import Floats
+from threshreg._core.linear import Span
+from threshreg._core.ranges import Support
+from threshreg._core.scan import first_best
+from threshreg._kink.kernels import best_hinges, hinge_moments
+
+_NO_PROFILE = np.empty((2, 0))
+
+
+class BestKinks(NamedTuple):
+    """For each draw: the fall in the sum of squares, the kink, and the change of slope there."""
+
+    gains: Floats
+    kinks: Floats
+    slope_changes: Floats
+
+
+def gaps(support: Support, ranges: Sequence[tuple[float, float]]) -> tuple[Floats, Floats]:
+    """The lower and upper ends of the stretches to search, with no observation inside any.
+
+    A grid value is a stretch of no width.
+    """
+    grid = support.search.grid
+    lows, highs = [np.empty(0)], [np.empty(0)]
+    for low, high in ranges:
+        if grid is None:
+            inside = support.values[slice(*np.searchsorted(support.values, [low, high], "right"))]
+            knots = np.concatenate([[low], inside[inside < high], [high]])
+            lows.append(knots[:-1])
+            highs.append(knots[1:])
+        else:
+            lows.append(grid[(low <= grid) & (grid <= high)])
+            highs.append(lows[-1])
+    return np.concatenate(lows), np.concatenate(highs)
+
+
+class _Half:
+    """The gaps nearer one end of the data, listed from that end inward."""
+
+    def __init__(
+        self, support: Support, root: Floats, span: Span, near: Floats, far: Floats, *, up: bool
+    ) -> None:
+        ordered = support.ordered
+        end = ordered[0] if up else ordered[-1]
+        self.up, self.near, self.far = up, near, far
+        self.ramp = np.stack([root, root * np.abs(ordered - end)])
+        self.starts, self.widths = np.abs(near - end), np.abs(far - near)
+        if up:
+            self.splits = support.splits(near)
+        else:
+            self.splits = len(ordered) - np.searchsorted(ordered, near[::-1])[::-1]
+        self.moments = hinge_moments(self.ramp, span.basis.T, self.splits, self.starts, up)
+
+    def run(self, residuals: Floats, by_gap: Floats = _NO_PROFILE) -> Floats:
+        return best_hinges(
+            self.ramp,
+            residuals,
+            self.splits,
+            self.starts,
+            self.widths,
+            self.moments,
+            self.up,
+            by_gap,
+        )
+
+    def locate(self, gap: np.ndarray | slice, distance: Floats) -> Floats:
+        inside = self.near[gap] + (distance if self.up else -distance)
+        return np.where(distance == self.widths[gap], self.far[gap], inside)
+
+
+class KinkScan:
+    """Moments that depend on the regressors alone, so that every bootstrap draw shares them."""
+
+    def __init__(
+        self, support: Support, root_weights: Floats, span: Span, lows: Floats, highs: Floats
+    ) -> None:
+        self.span, self.lows, self.highs = span, lows, highs
+        middle = int(np.searchsorted(lows, support.ordered[len(support.ordered) // 2]))
+        ends = [(lows[:middle], highs[:middle]), (highs[middle:][::-1], lows[middle:][::-1])]
+        self._halves = [
+            _Half(support, root_weights, span, near, far, up=up)
+            for (near, far), up in zip(ends, (True, False), strict=True)
+            if len(near)
+        ]
+
+    def profile(self, residuals: Floats) -> tuple[Floats, Floats]:
+        """The best kink within each gap, in rising order, and its gain."""
+        kinks, gains = [], []
+        for half in self._halves:
+            by_gap = np.empty((2, len(half.near)))
+            half.run(residuals.reshape(-1, 1), by_gap)
+            rising = slice(None, None, 1 if half.up else -1)
+            gains.append(by_gap[0, rising])
+            kinks.append(half.locate(slice(None), by_gap[1])[rising])
+        return np.concatenate(kinks), np.concatenate(gains)
+
+    def best(self, residuals: Floats) -> tuple[float, float]:
+        """The kink with the largest gain, and that gain. The lowest of tied kinks wins."""
+        kinks, gains = self.profile(residuals)
+        place = first_best(gains)
+        return float(kinks[place]), float(gains[place])
+
+    def best_of_each(self, residuals: Floats) -> BestKinks:
+        """The best kink for each column of `residuals` (rows, draws)."""
+        found = []
+        for half in self._halves:
+            gain, gap, distance, change = half.run(residuals)
+            found.append(np.array([gain, half.locate(gap.astype(int), distance), change]))
+        return BestKinks(*np.where(found[-1][0] > found[0][0], found[-1], found[0]))

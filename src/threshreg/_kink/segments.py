@@ -1,0 +1,53 @@
+"""The broken line, in Hansen's (2017) equation 1: a slope for each segment, zero at the first kink.
+
+Every kink model orders its parameters so: segment slopes, controls (with the intercept), kinks.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from threshreg._core.arrays import Floats
+
+
+def hinges(x: Floats, kinks: Sequence[float] | Floats) -> Floats:
+    """(x - kink)+ for each kink, (rows, kinks)."""
+    return np.maximum(x - np.asarray(kinks, dtype=float)[:, None], 0).T
+
+
+def steps(x: Floats, kinks: Sequence[float] | Floats) -> Floats:
+    """1(x > kink) for each kink, (rows, kinks)."""
+    return (x > np.asarray(kinks, dtype=float)[:, None]).T.astype(float)
+
+
+def segment_columns(x: Floats, kinks: Floats) -> Floats:
+    """The distance that x travels within each segment, (rows, kinks + 1)."""
+    if not len(kinks):
+        return x[:, None]
+    ends = [*kinks[1:], np.inf]
+    above = [np.clip(x, start, end) - start for start, end in zip(kinks, ends, strict=True)]
+    return np.array([np.minimum(x - kinks[0], 0), *above]).T
+
+
+def broken_line(x: Floats, slopes: Floats, kinks: Floats) -> Floats:
+    """The line at each x (points) for each set of `kinks` (kinks, sets), as (points, sets)."""
+    line = slopes[0] * (x[:, None] - kinks[0])
+    for change, kink in zip(np.diff(slopes), kinks, strict=True):
+        line += change * np.maximum(x[:, None] - kink, 0)
+    return line
+
+
+def kink_gradients(x: Floats, slopes: Floats, kinks: Floats) -> Floats:
+    """The line's derivative in each kink, (rows, kinks): the last block of H in section 5."""
+    gradients = -np.diff(slopes) * steps(x, kinks)
+    if len(kinks):
+        gradients[:, 0] -= slopes[0] * (x != kinks[0])
+    return gradients
+
+
+def parameter_names(
+    threshold: str, controls: Sequence[str], count: int, *, fixed: bool
+) -> tuple[list[str], list[str]]:
+    """The names of the slopes and controls, and of the kinks if they were estimated."""
+    slopes = [f"{threshold}[segment {j + 1}]" for j in range(count + 1)] if count else [threshold]
+    return [*slopes, *controls], [f"{threshold}[kink {j + 1}]" for j in range(count) if not fixed]
