@@ -20,6 +20,11 @@ VALUE_MARKS = frozenset(
     | {"none", "missing", "n.a", "n.d.", "n/d", "not available", "(blank)"}
     | {f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz"}  # Stata's
 )
+TYPOGRAPHY = {
+    "[\u00a0\u2007\u2009\u202f\u3000]": " ",
+    "[\u200b\u200e\u200f\u2060]": "",
+    "\u2019": "'",
+}
 
 
 class Stored(str):
@@ -52,6 +57,8 @@ def own_marks(options: Options) -> list[str]:
 
 def trimmed(text: pd.Series) -> pd.Series:
     """Plain spaces and apostrophes for typographic ones, and no space at the ends."""
-    text = text.astype(STRING).fillna("").str.replace("\u2019", "'")
-    text = text.str.replace("[\u00a0\u2007\u2009\u202f\u3000]", " ", regex=True)
-    return text.str.replace("[\u200b\u200e\u200f\u2060]", "", regex=True).str.strip()
+    text = text.astype(STRING).fillna("")
+    if text.str.contains("[^ -~]").any():
+        for old, new in TYPOGRAPHY.items():
+            text = text.str.replace(old, new, regex=True)
+    return text.str.strip()

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from threshreg._core.errors import InputError
@@ -26,10 +26,11 @@ def split_rows(text: str, separator: str | None) -> tuple[str, Iterator[Row]]:
     separator = SEPARATOR_NAMES.get(separator, separator)
     if not isinstance(separator, str) or len(separator) != 1 or separator in '"\r\n':
         raise InputError(f'separator must be one character, "tab" or "space", not {separator!r}.')
-    return separator, _rows(lines, separator)
+    # The garbage collector walks a long list again and again, but a tuple of strings only once.
+    return separator, _rows(tuple(lines), separator)
 
 
-def _reader(lines: list[str], separator: str, strict: bool = False) -> Any:
+def _reader(lines: Sequence[str], separator: str, strict: bool = False) -> Any:
     spaced = (line.strip(" \n") + "\n" for line in lines) if separator == " " else lines
     return csv.reader(spaced, delimiter=separator, skipinitialspace=True, strict=strict)
 
@@ -46,7 +47,7 @@ def _agreement(sample: list[str], separator: str) -> float:
     return agreeing if agreeing > widths[1] / 2 else 0
 
 
-def _rows(lines: list[str], separator: str) -> Iterator[Row]:
+def _rows(lines: Sequence[str], separator: str) -> Iterator[Row]:
     reader, start = _reader(lines, separator), 0
     try:
         for cells in reader:

@@ -16,7 +16,7 @@ from threshreg._io.options import Options, listed, quoted
 Row = tuple[int, Sequence[str]]  # a line number and its cells
 
 SAMPLE_ROWS = 200
-BLOCK_ROWS = 20_000
+BLOCK_ROWS = 5_000
 MAX_COLUMNS = 50_000
 NUMBER_LIKE = re.compile(r"[\W_]*\d[\W\d]*([eE][+-]?\d+)?\W*")
 TOTAL = re.compile(r"(grand )?totals?:?|sum:?|average:?|mean:?", re.IGNORECASE)

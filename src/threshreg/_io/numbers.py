@@ -63,8 +63,10 @@ class Numerals:
                 f"Column {name!r} has {self.cells.first(~self.fits[mark])}, which is no number "
                 f'with decimal="{mark}".'
             )
-        plain = self.digits.str.replace(f"[{_other(mark)} ']", "", regex=True)
-        plain = plain.str.replace(",", ".").where(~self.stored, self.digits).str.lstrip("+")
+        plain = self.digits.str.lstrip("+")
+        if mark == "," or plain.str.contains("[, ']").any():
+            plain = plain.str.replace(f"[{_other(mark)} ']", "", regex=True)
+            plain = plain.str.replace(",", ".").where(~self.stored, self.digits)
         whole = plain.str.fullmatch(r"-?[0-9]{1,18}").all()
         numbers = pa.array(plain).cast(pa.int64() if whole else pa.float64())
         values = pd.Series(numbers.to_numpy(zero_copy_only=False), plain.index)
