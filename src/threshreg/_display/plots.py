@@ -8,23 +8,30 @@ from matplotlib.axes import Axes
 from threshreg._display.style import BLACK, BLUE, POINTS, VERMILION, literal, series, styled
 
 if TYPE_CHECKING:
-    from threshreg._core.result import Result
+    from threshreg._core.axis import Axis
+    from threshreg._core.result import Picture, Result
 
 # More points than this would only make a blot and a large file.
 _MOST_POINTS = 20_000
 
 
+def plot_points(picture: "Picture", axis: "Axis", ax: Axes | None) -> Axes:
+    """The data, on labelled axes."""
+    shown = slice(None, None, -(-len(picture.threshold) // _MOST_POINTS))
+    ax = ax or plt.subplots()[1]
+    ax.scatter(axis.values(picture.threshold[shown]), picture.outcome[shown], **POINTS)
+    ax.set(xlabel=literal(axis.name), ylabel=literal(picture.outcome_label))
+    return ax
+
+
 def plot_fit(result: "Result", ax: Axes | None) -> Axes:
     picture, axis = result._picture(), result._sample.axis
-    shown = slice(None, None, -(-len(picture.threshold) // _MOST_POINTS))
     with styled():
-        ax = ax or plt.subplots()[1]
-        ax.scatter(axis.values(picture.threshold[shown]), picture.outcome[shown], **POINTS)
+        ax = plot_points(picture, axis, ax)
         for x, y in picture.lines:
             ax.plot(axis.values(x), y, color=BLUE, linewidth=2)
         for threshold in result.thresholds:
             ax.axvline(threshold, color=VERMILION, linestyle="--", linewidth=1)
-        ax.set(xlabel=literal(axis.name), ylabel=literal(picture.outcome_label))
     return ax
 
 
