@@ -1,0 +1,1 @@
+"""Quantile regression with several kinks (Zhong, Wan and Zhang 2020)."""

@@ -1,0 +1,220 @@
+"""`threshreg.quantile_kink`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from threshreg._core.arrays import Seed
+from threshreg._core.covariance import error_model
+from threshreg._core.errors import InputError, warn
+from threshreg._core.options import (
+    MAX_THRESHOLDS,
+    check_choice,
+    check_count,
+    check_flag,
+    check_fraction,
+    check_positive,
+    generator,
+    refuse,
+)
+from threshreg._core.ranges import SearchRange, search_range, threshold_count
+from threshreg._core.result import About, Estimates, warn_if_fragile
+from threshreg._core.sample import Sample, build_sample
+from threshreg._kink.broken_line import control_positions
+from threshreg._kink.segments import parameter_names
+from threshreg._quantile.estimate import PENALTIES, Elimination, Settings, find_kinks
+from threshreg._quantile.fit import BANDWIDTHS, QuantileFit
+from threshreg._quantile.locate import Locator
+from threshreg._quantile.model import QuantileModel
+from threshreg._quantile.result import QuantileKinkResult, QuantileKinkResults
+
+DEFAULT_TRIM = 0.05
+COVARIANCES = ("robust", "hac", "cluster")
+MAX_RESTARTS = 1_000
+MAX_QUANTILES = 1_000
+
+
+def quantile_kink(
+    formula: str,
+    data: pd.DataFrame,
+    *,
+    threshold: str,
+    tau: float | Sequence[float] = 0.5,
+    n_thresholds: int | str = 1,
+    trim: float | None = None,
+    bounds: Sequence[Any] | None = None,
+    grid: Sequence[Any] | None = None,
+    at: Any = None,
+    weights: Any = None,
+    cov: str | None = None,
+    cluster: str | None = None,
+    lags: int | None = None,
+    bandwidth: str = "hall_sheather",
+    max_thresholds: int | None = None,
+    penalty: float | str | None = None,
+    restarts: int | None = None,
+    polish: bool | None = None,
+    level: float = 0.95,
+    seed: Seed | None = None,
+) -> QuantileKinkResult | QuantileKinkResults:
+    """Fit a continuous broken line to a conditional quantile (Zhong, Wan and Zhang 2020).
+
+    Parameters
+    ----------
+    formula
+        The outcome and the controls, such as "y ~ x + C(region)".
+    data
+        Rows that lack a value are dropped and counted.
+    threshold
+        The column whose slope changes. It enters by itself, and may hold dates.
+    tau
+        The quantile. A list gives one result for each, which plot and print together.
+    n_thresholds
+        How many kinks, or "auto" to choose by backward elimination, down to none.
+    trim
+        The share of rows kept out at each end and between kinks; 0.05 by default.
+    bounds
+        The lowest and highest threshold allowed. Replaces trim.
+    grid
+        Search only these values. Without it the search covers the range, between observations too.
+    at
+        Hold the thresholds at these values.
+    weights
+        A column of weights, or one number for each row.
+    cov
+        The covariance: "robust" (the default), "hac" or "cluster". All are Hendricks-Koenker
+        sandwiches.
+    cluster
+        The column of clusters, for cov="cluster".
+    lags
+        The number of lags, for cov="hac". Rows must be in time order.
+    bandwidth
+        The rule for the sandwich's densities: "hall_sheather" or "bofinger".
+    max_thresholds
+        With "auto", how many kinks the elimination starts from; 6 by default.
+    penalty
+        With "auto", the factor C_n of the criterion: "log" (log n, the default), "loglog" or a
+        number. 1 gives the ordinary BIC.
+    restarts
+        How many bootstrap restarts the search makes; 20 by default.
+    polish
+        Whether an exact search follows the restarts, as it does by default. False runs the paper's
+        algorithms alone, which is faster, but can stop at a local minimum.
+    level
+        The confidence level that the result's methods use by default.
+    seed
+        For the restarts; 0 by default.
+    """
+    sample = build_sample(formula, data, threshold, weights=weights, keys={"cluster": cluster})
+    search = search_range(sample.axis, DEFAULT_TRIM, trim=trim, bounds=bounds, grid=grid, at=at)
+    count, level = threshold_count(n_thresholds, search), check_fraction("level", level)
+    taus, bandwidth = _quantiles(tau), check_choice("bandwidth", bandwidth, BANDWIDTHS)
+    if search.fixed or count == 0:
+        refuse("when no kink is searched for", restarts=restarts, polish=polish, seed=seed)
+    if count is not None:
+        refuse('unless n_thresholds="auto"', max_thresholds=max_thresholds, penalty=penalty)
+    settings = _settings(search, restarts, polish, max_thresholds, penalty)
+    positions = control_positions(sample)
+    model = QuantileModel(
+        sample.outcome,
+        sample.threshold,
+        sample.regressors.values[:, positions],
+        search,
+        names=[*(sample.regressors.names[place] for place in positions), threshold],
+        weights=sample.weights,
+        errors=error_model(cov, sample.keys.get("cluster"), lags, len(sample.rows), COVARIANCES),
+    )
+
+    results = []
+    for quantile in taus:
+        kinks, selection = _search(model, quantile, count, settings, generator(seed))
+        fit = QuantileFit(model, quantile, kinks, bandwidth)
+        results.append(_result(sample, fit, selection, settings, level))
+    return results[0] if np.ndim(tau) == 0 else QuantileKinkResults(tuple(results))
+
+
+def _quantiles(tau: Any) -> list[float]:
+    listed = np.atleast_1d(np.asarray(tau, dtype=object))
+    check_count("the number of quantiles in tau", len(listed), 1, MAX_QUANTILES)
+    taus = [check_fraction("tau", value) for value in listed]
+    if len(set(taus)) < len(taus):
+        raise InputError("tau repeats a quantile")
+    return taus
+
+
+def _settings(search: SearchRange, restarts: Any, polish: Any, most: Any, penalty: Any) -> Settings:
+    given: dict[str, Any] = {}
+    if search.grid is not None:
+        refuse("to a grid, whose search is always exact", polish=polish)
+    if restarts is not None:
+        given["restarts"] = check_count("restarts", restarts, 0, MAX_RESTARTS)
+    if polish is not None:
+        given["polish"] = check_flag("polish", polish)
+    if most is not None:
+        given["max_thresholds"] = check_count("max_thresholds", most, 1, MAX_THRESHOLDS)
+    if isinstance(penalty, str):
+        given["penalty"] = check_choice("penalty", penalty, PENALTIES)
+    elif penalty is not None:
+        given["penalty"] = check_positive("penalty", penalty)
+    return Settings(**given)
+
+
+def _search(
+    model: QuantileModel,
+    tau: float,
+    count: int | None,
+    settings: Settings,
+    rng: np.random.Generator,
+) -> tuple[np.ndarray, pd.DataFrame | None]:
+    if count is None:
+        return Elimination(model, tau, settings, rng).choose()
+    if not model.search.fixed:
+        return find_kinks(model, tau, count, settings, rng), None
+    model.require_rows(count)
+    if len(model.knots) < count or not Locator(model, tau, count).allows(model.knots):
+        raise model.support.no_room(0)
+    return model.knots, None
+
+
+def _result(
+    sample: Sample,
+    fit: QuantileFit,
+    selection: pd.DataFrame | None,
+    settings: Settings,
+    level: float,
+) -> QuantileKinkResult:
+    model, name, count = fit.model, sample.axis.name, len(fit.kinks)
+    controls = [sample.regressors.names[place] for place in control_positions(sample)]
+    coefficients, places = parameter_names(name, controls, count, fixed=model.search.fixed)
+    estimates = Estimates(
+        thresholds=fit.kinks,
+        names=[*coefficients, *places],
+        values=fit.parameters,
+        covariance=fit.covariance,
+        objective=fit.objective,
+        regime_sizes=list(model.support.regime_sizes(fit.kinks)),
+        slopes={name: range(count + 1)},
+        selection=selection,
+    )
+    covariance = f"Hendricks-Koenker, {fit.bandwidth.replace('_', '-').title()} bandwidth"
+    if model.errors.units is not None:
+        covariance += f"; {model.errors.describe()}"
+    details = {"Quantile": f"{fit.tau:g}"}
+    about = About("Quantile regression kink", "Sum of check loss", covariance, level, details)
+    result = QuantileKinkResult(sample, estimates, about, fit, settings.polish)
+    warn_if_fragile(result, [_with_range(fit, which) for which in range(len(places))])
+    if selection is not None and count == settings.max_thresholds:
+        warn(f"the criterion kept all {count} kinks: a higher max_thresholds may find more")
+    return result
+
+
+def _with_range(fit: QuantileFit, which: int) -> tuple[float, float, float]:
+    """A kink, and the lowest and highest place that its neighbours leave it."""
+    kink, grid = fit.kinks[which], fit.model.search.grid
+    ranges = fit.model.support.kink_ranges(list(np.delete(fit.kinks, which)))
+    low, high = next((ends for ends in ranges if ends[0] <= kink <= ends[1]), (kink, kink))
+    if grid is not None:
+        low, high = grid[(low <= grid) & (grid <= high)][[0, -1]]
+    return kink, low, high

@@ -1,0 +1,96 @@
+"""From a model to its kinks: a given number, or as many as backward elimination keeps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from threshreg._core.arrays import Floats
+from threshreg._quantile.branch import TIE
+from threshreg._quantile.locate import Kinks, Locator, resample_counts
+from threshreg._quantile.model import QuantileModel
+
+PENALTIES = ("log", "loglog")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`penalty` is C_n of (2.5): a number, or one of PENALTIES as a function of n."""
+
+    restarts: int = 20
+    polish: bool = True
+    max_thresholds: int = 6
+    penalty: float | str = "log"
+
+
+def find_kinks(
+    model: QuantileModel, tau: float, count: int, settings: Settings, rng: np.random.Generator
+) -> Floats:
+    """The positions of `count` kinks."""
+    model.require_room(count)
+    locator = Locator(model, tau, count)
+    counts = resample_counts(rng, settings.restarts, model.rows)
+    kinks = locator.fit(locator.dispersed(count), counts, settings.polish)
+    return (locator.perfect(kinks) if settings.polish else kinks).positions
+
+
+class Elimination:
+    """Algorithm 2. Each fit on the path is made once, whatever penalties ask for it."""
+
+    def __init__(
+        self, model: QuantileModel, tau: float, settings: Settings, rng: np.random.Generator
+    ) -> None:
+        model.require_room(0)
+        self._model, self._settings = model, settings
+        self._most = model.room(settings.max_thresholds)
+        self._locator = locator = Locator(model, tau, self._most)
+        self._counts = resample_counts(rng, settings.restarts, model.rows)
+        start = locator.survivors(self._most)
+        self._first = len(start)
+        self._fits: dict[int, Kinks] = {
+            self._first: locator.fit(start, self._counts, settings.polish)
+        }
+
+    def count(self, penalty: float | str) -> int:
+        """Drop kinks while the criterion falls.
+
+        Step 1 can discard a real kink. So when polishing, if none is dropped, kinks are added.
+        """
+        chosen = self._walk(self._first, 0, penalty)
+        if self._settings.polish and chosen == self._first:
+            return self._walk(chosen, self._most, penalty)
+        return chosen
+
+    def choose(self) -> tuple[Floats, pd.DataFrame]:
+        """The positions of the chosen kinks, and the path that led to them."""
+        penalty, fits = self._settings.penalty, self._fits
+        chosen = self.count(penalty)
+        if self._settings.polish:
+            fits[chosen] = self._locator.perfect(fits[chosen])
+        counts = pd.Index(sorted(fits), name="n_thresholds")
+        path = {
+            "objective": [self._model.objective(fits[count].loss) for count in counts],
+            "criterion": [self._criterion(count, penalty) for count in counts],
+        }
+        return fits[chosen].positions, pd.DataFrame(path, counts)
+
+    def _criterion(self, count: int, penalty: float | str) -> float:
+        """The strengthened BIC (2.5)."""
+        if count not in self._fits:
+            start = self._locator.dispersed(count)
+            self._fits[count] = self._locator.fit(start, self._counts, self._settings.polish)
+        model, log_n = self._model, np.log(self._model.rows)
+        if isinstance(penalty, str):
+            penalty = log_n if penalty == "log" else np.log(log_n)
+        # Below this floor the loss is rounding error, which earns no kink.
+        mean_loss = max(self._fits[count].loss / model.rows, 10 * TIE) * model.y_scale
+        size = 2 + model.controls.shape[1] + 2 * count
+        return np.log(mean_loss) + size * penalty * log_n / (2 * model.rows)
+
+    def _walk(self, count: int, end: int, penalty: float | str) -> int:
+        step = 1 if end > count else -1
+        while count != end:
+            if self._criterion(count + step, penalty) >= self._criterion(count, penalty):
+                break
+            count += step
+        return count

@@ -1,0 +1,114 @@
+"""The three intervals for kinks of section 3.2. Each is (kinks, 2), in the user's units."""
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from threshreg._core import bootstrap
+from threshreg._core.arrays import Floats, Seed
+from threshreg._core.errors import InputError
+from threshreg._core.linear import span_of_independent, stack
+from threshreg._core.options import generator
+from threshreg._kink.segments import hinges, steps
+from threshreg._quantile.fit import QuantileFit
+from threshreg._quantile.locate import Locator, resample_counts
+from threshreg._quantile.program import rank_scores
+
+METHODS = ("wald", "percentile", "score")
+DEFAULT_STEP = 0.1
+DEFAULT_SMOOTHING = 1.0
+_STEPS_IN_RANGE = (50, 2_000)  # whatever the standard error, the fewest and most steps across it
+
+
+def kink_errors(fit: QuantileFit) -> Floats:
+    return np.sqrt(np.maximum(fit.covariance.diagonal()[-len(fit.kinks) :], 0))
+
+
+def wald_intervals(fit: QuantileFit, level: float) -> Floats:
+    return np.column_stack(bootstrap.normal_interval(fit.kinks, kink_errors(fit), level))
+
+
+def percentile_intervals(
+    fit: QuantileFit, level: float, draws: int | None, seed: Seed | None, polish: bool
+) -> Floats:
+    """Quantiles of the kinks of paired bootstrap samples, which keep clusters whole."""
+    model, rng = fit.model, generator(seed)
+    errors = model.errors
+    if errors.kind == "hac":
+        raise InputError("the paired bootstrap ignores serial correlation; use method='score'")
+    locator, found = Locator(model, fit.tau, len(fit.positions)), []
+    for size in bootstrap.block_sizes(draws, model.rows):
+        if errors.units is None:
+            counts = resample_counts(rng, size, model.rows)
+        else:
+            counts = resample_counts(rng, size, errors.n_units).take(errors.units, axis=1)
+        found.append(locator.refit(fit.positions, counts, polish))
+    kinks = model.kinks(np.vstack(found).T)
+    return np.column_stack(bootstrap.percentile_interval("percentile", fit.kinks, kinks, level))
+
+
+class RankScoreTest:
+    """The smoothed rank score statistic (3.5) for the place of kink number `which`.
+
+    The other kinks stay at their estimates. Their derivatives are projected out of the score with
+    the regressors, so that their sampling error does not enter it.
+    """
+
+    def __init__(self, fit: QuantileFit, which: int, bandwidth: float) -> None:
+        model, others = fit.model, np.delete(fit.positions, which)
+        self._fit, self._which, self._bandwidth = fit, which, bandwidth
+        self.locator = Locator(model, fit.tau, len(fit.positions))
+        self._roots = fit.density_span(fit.regressors)[1]
+        # Rows with no density get next to none, so that their scores can still be projected.
+        self._roots = np.maximum(self._roots, 1e-4 * self._roots.mean())
+        x = model.x
+        columns = stack(np.ones(len(x)), x, model.controls, hinges(x, others), steps(x, others))
+        self._span = span_of_independent(columns, self._roots)
+
+    def moved(self, position: float) -> Floats:
+        positions = self._fit.positions.copy()
+        positions[self._which] = position
+        return positions
+
+    def statistic(self, position: float) -> float:
+        model, roots = self._fit.model, self._roots
+        self.locator.evaluate(self.moved(position))
+        scores = rank_scores(self.locator.lp)
+        u = (model.x - position) / self._bandwidth
+        derivative = ndtr(u) + u * np.exp(-0.5 * u * u) / np.sqrt(2 * np.pi)
+        derivative = self._span.residuals(derivative * roots)
+        hinge = self._span.residuals(np.maximum(u, 0) * roots)
+        derivative -= hinge * (hinge @ derivative) / (hinge @ hinge + 1e-20)
+        derivative /= roots
+        variance = self._fit.variance(derivative[:, None], scores)[0, 0]
+        return (derivative @ (model.weights * scores)) ** 2 / max(variance, 1e-20)
+
+    def first_rejection(self, step: float, critical_value: float) -> float:
+        """Algorithm 4: walk from the estimate until the test rejects, or the range ends."""
+        domain, position = self._fit.model.domain, self._fit.positions[self._which]
+        while True:
+            trial = min(max(position + step, domain.lower), domain.upper)
+            if trial == position or not self.locator.allows(self.moved(trial)):
+                return position
+            position = trial
+            if self.statistic(position) > critical_value:
+                return position
+
+
+def score_intervals(fit: QuantileFit, level: float, step: float, smoothing: float) -> Floats:
+    """Invert the rank score test. `step` and the bandwidth `smoothing` are in standard errors."""
+    model, critical_value = fit.model, ndtri((1 + level) / 2) ** 2
+    if fit.is_exact:
+        return np.column_stack([fit.kinks, fit.kinks])
+    span = model.domain.upper - model.domain.lower
+    ends = []
+    for which, error in enumerate(kink_errors(fit) / model.x_scale):
+        if not error > 0:
+            raise InputError(
+                f"kink {which + 1} has no standard error to smooth by; use method='percentile'"
+            )
+        test = RankScoreTest(fit, which, min(smoothing * error, 1.0))
+        stride = np.clip(step * error, span / _STEPS_IN_RANGE[1], span / _STEPS_IN_RANGE[0])
+        ends.append([test.first_rejection(way * stride, critical_value) for way in (-1, 1)])
+    return np.clip(
+        model.x_centre + model.x_scale * np.array(ends), *model.kinks(model.knots[[0, -1]])
+    )

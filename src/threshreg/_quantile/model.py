@@ -1,0 +1,118 @@
+"""The data of a quantile kink model, sorted and in standard units, and where its kinks may lie."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from threshreg._core.arrays import Floats, threshold_order
+from threshreg._core.covariance import Errors
+from threshreg._core.errors import InputError
+from threshreg._core.linear import require_noise, span_of, stack
+from threshreg._core.ranges import SearchRange, Support
+from threshreg._quantile.domain import Domain
+from threshreg._quantile.program import Program, load
+
+
+class QuantileModel:
+    """Rows sorted by `threshold`. The given `controls` (rows, 1 + q) start with the intercept.
+
+    The attributes `x`, `y` and `controls` (rows, q) are centred and scaled, and `weights` average
+    one. A *position* is a kink in the units of `x`.
+    """
+
+    def __init__(
+        self,
+        outcome: Floats,
+        threshold: Floats,
+        controls: Floats,
+        search: SearchRange,
+        *,
+        names: Sequence[str] = (),
+        weights: Floats | None = None,
+        errors: Errors | None = None,
+    ) -> None:
+        order = threshold_order(threshold, outcome)
+        outcome, threshold, controls = outcome[order], threshold[order], controls[order]
+        weights = np.ones(len(order)) if weights is None else weights[order]
+        self.rows, self.search = len(order), search
+        self.errors = (errors or Errors()).reordered(order)
+        self.support = Support(threshold, weights, search)
+        require_noise(outcome, span_of(stack(controls, threshold), names).residuals(outcome))
+
+        self.mean_weight = weights.mean()
+        self.weights = weights / self.mean_weight
+        self._mass = self.weights.cumsum()
+        self.x_centre, self.x_scale = threshold[self.rows // 2], threshold.std()
+        self.x = self.positions(threshold)
+        # Medians, so that an outlier cannot shrink the other residuals to rounding error.
+        self.y_centre = np.partition(outcome, self.rows // 2)[self.rows // 2]
+        distances = np.abs(outcome - self.y_centre)
+        distances = distances[distances > 0]
+        self.y_scale = np.partition(distances, len(distances) // 2)[len(distances) // 2]
+        self.y = (outcome - self.y_centre) / self.y_scale
+        self.control_centres = controls[:, 1:].mean(axis=0)
+        self.control_scales = controls[:, 1:].std(axis=0)
+        self.controls = (controls[:, 1:] - self.control_centres) / self.control_scales
+
+        self._places = self._allowed_places()
+        self.knots = self.positions(self._places)
+        lower, upper = self.knots[[0, -1]] if len(self.knots) else (np.inf, -np.inf)
+        grid = self.knots[: 0 if search.grid is None else None]
+        self.domain = Domain(lower, upper, search.trim * self.rows * (1 - 1e-11), grid)
+
+    def program(self, tau: float, room: int) -> Program:
+        return load(self.x, self.y, self.controls, self.weights, tau, room)
+
+    def positions(self, kinks: Floats) -> Floats:
+        return (kinks - self.x_centre) / self.x_scale
+
+    def kinks(self, positions: Floats) -> Floats:
+        """Positions in the user's units. An observed or grid value comes back to the last digit."""
+        return np.interp(positions, self.knots, self._places) if positions.size else positions
+
+    def objective(self, loss: float) -> float:
+        """A loss in standard units as the sum of check loss in the user's."""
+        return max(loss, 0.0) * self.y_scale * self.mean_weight
+
+    def quantiles(self, shares: Floats) -> Floats:
+        """The positions at these shares of the weight within the allowed range."""
+        low, high = self._mass[np.searchsorted(self.x, self.knots[[0, -1]])]
+        rows = np.searchsorted(self._mass, low + shares * (high - low))
+        return np.clip(self.x[np.minimum(rows, self.rows - 1)], self.knots[0], self.knots[-1])
+
+    def packed(self, most: int) -> Floats:
+        """Up to `most` positions, each as low as it can be. No other placing has room for more."""
+        positions = list(self.knots[: min(most, 1)])
+        while 0 < len(positions) < most:
+            first = np.searchsorted(self.x, positions[-1])
+            needed = self._mass[first] - self.weights[first] + self.domain.spacing
+            last = max(
+                np.searchsorted(self._mass, needed), np.searchsorted(self.x, self.x[first], "right")
+            )
+            if last >= self.rows or self.x[last] > self.knots[-1]:
+                break
+            positions.append(self.knots[np.searchsorted(self.knots, self.x[last])])
+        return np.array(positions)
+
+    def room(self, wanted: int) -> int:
+        """How many of the `wanted` kinks the data can hold."""
+        spare_rows = self.rows - self.controls.shape[1] - 3
+        return len(self.packed(min(wanted, max(spare_rows, 0) // 2)))
+
+    def require_rows(self, extra_parameters: int) -> None:
+        if self.rows <= (needed := self.controls.shape[1] + 2 + extra_parameters):
+            raise InputError(f"{self.rows} rows are too few for {needed} parameters")
+
+    def require_room(self, count: int) -> None:
+        self.require_rows(2 * count)
+        if (room := self.room(count)) < count:
+            raise self.support.no_room(room)
+
+    def _allowed_places(self) -> Floats:
+        """The grid within the allowed range, or else its ends and the values observed in it."""
+        ranges = self.support.kink_ranges([])
+        if not ranges:
+            return np.empty(0)
+        (low, high), grid = ranges[0], self.search.grid
+        values = np.union1d(self.support.values, ranges[0]) if grid is None else grid
+        return values[(low <= values) & (values <= high)]
