@@ -1,0 +1,1 @@
+"""The `threshreg` command. docs/command-line.md describes it."""

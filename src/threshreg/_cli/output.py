@@ -1,0 +1,186 @@
+"""What `threshreg fit` prints and writes: a summary, JSON, a LaTeX table and plots."""
+
+import argparse
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from threshreg import __version__
+from threshreg._core.errors import InputError
+from threshreg._core.files import atomic_path, write_text
+
+PRINT = "-"
+PLOTS = ("plot", "plot_profile")  # each is a flag, and the result's method that draws it
+TEST_FIELDS = ("hypothesis", "statistic", "pvalue", "draws")
+PLOT_SUFFIXES = (".pdf", ".png", ".svg")
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A test or a table of intervals, and the settings that gave it."""
+
+    value: Any
+    settings: dict[str, Any]
+
+
+@dataclass
+class Report:
+    model: str
+    options: dict[str, Any]
+    result: Any
+    inference: list[dict[str, Finding]] = field(default_factory=list)  # one item for each fit
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def several(self) -> bool:
+        """Whether an option, such as a list of quantiles, gave one fit for each of its values."""
+        return isinstance(self.result, Sequence)
+
+    @property
+    def fits(self) -> list[Any]:
+        return list(self.result) if self.several else [self.result]
+
+    def identity(self, fit: Any) -> dict[str, Any]:
+        """The options that set this fit apart from the others."""
+        lists = [name for name, value in self.options.items() if isinstance(value, list)]
+        return {name: getattr(fit, name) for name in lists if self.several and hasattr(fit, name)}
+
+
+def add_flags(group: Any) -> None:
+    for flag, what in (("--json", "JSON"), ("--latex", "a booktabs table")):
+        text = f"Write {what} to a file or, with no file, print it in place of the summary."
+        group.add_argument(flag, nargs="?", const=PRINT, metavar="FILE", help=text)
+    group.add_argument("--caption", metavar="TEXT", help="The caption of the LaTeX table.")
+    group.add_argument("--label", metavar="TEXT", help="The label of the LaTeX table.")
+    group.add_argument("--plot", metavar="FILE", help="Draw the fit, as .pdf, .png or .svg.")
+    group.add_argument("--plot-profile", metavar="FILE", help="Draw the threshold's profile.")
+
+
+def check(arguments: argparse.Namespace) -> None:
+    """Refuse a hopeless or harmful output before any work is done."""
+    if arguments.json == arguments.latex == PRINT:
+        raise InputError("only one of --json and --latex can be printed; give the other a file")
+    if arguments.latex is None and (arguments.caption or arguments.label):
+        raise InputError("--caption and --label need --latex")
+    taken = {Path(arguments.file).expanduser().resolve(): "the data file"}
+    for name in ("json", "latex", *PLOTS):
+        target, flag = getattr(arguments, name), f"--{name.replace('_', '-')}"
+        if target is None or (target == PRINT and name not in PLOTS):
+            continue
+        path = Path(target).resolve()
+        if path in taken:
+            raise InputError(f"{flag} would overwrite {taken[path]}, {target}")
+        if name in PLOTS and path.suffix.lower() not in PLOT_SUFFIXES:
+            raise InputError(f"{flag} needs a .pdf, .png or .svg file, not {target!r}")
+        if path.exists() and not path.is_file():
+            raise InputError(f"{flag} needs the name of a file, and {target!r} is not one")
+        taken[path] = f"the file of {flag}"
+
+
+def write(report: Report, arguments: argparse.Namespace) -> str:
+    """Write the files that were asked for, and return the text to print."""
+    # Everything is made first, so that a refusal leaves no file behind.
+    texts = {}
+    if arguments.json is not None:
+        texts[arguments.json] = json.dumps(_plain(_document(report)), indent=2, allow_nan=False)
+    if arguments.latex is not None:
+        texts[arguments.latex] = report.result.to_latex(arguments.caption, arguments.label).strip()
+    targets = {plot: target for plot in PLOTS if (target := getattr(arguments, plot))}
+    figures = {target: _figure(report, plot) for plot, target in targets.items()}
+    printed = texts.pop(PRINT, None) or _summary(report)
+    for target, text in texts.items():
+        write_text(target, f"{text}\n")
+    for target, figure in figures.items():
+        _save(figure, target)
+    return printed
+
+
+def _figure(report: Report, plot: str) -> Any:
+    from matplotlib.figure import Figure
+
+    from threshreg._display.style import styled
+
+    if not hasattr(report.result, plot):
+        raise InputError(f"--{plot.replace('_', '-')} does not apply to several fits at once")
+    with styled():
+        figure = Figure()  # not pyplot's, which would look for a display
+        getattr(report.result, plot)(figure.subplots())
+    return figure
+
+
+def _save(figure: Any, target: str) -> None:
+    from threshreg._display.style import styled
+
+    with styled(), atomic_path(target) as scratch:
+        figure.savefig(scratch)
+
+
+def _summary(report: Report) -> str:
+    lines = [str(report.result.summary())]
+    for fit, found in zip(report.fits, report.inference, strict=True):
+        start = "".join(f"{name} = {value}: " for name, value in report.identity(fit).items())
+        if report.several and fit.n_dropped:
+            lines.append(f"{start}{fit.n_dropped:,} rows dropped")
+        if "test" in found:
+            lines.append(f"{start}{found['test'].value}")
+        if "interval" in found:
+            table, settings = found["interval"].value, found["interval"].settings
+            method = f" ({settings['method']})" if "method" in settings else ""
+            for number, pieces in table.groupby(level=0):
+                ends = (map(_shown, (row.lower, row.upper)) for row in pieces.itertuples())
+                spans = ", ".join(" to ".join(pair) for pair in ends)
+                level = f"{100 * fit._about.level:g}%"
+                lines.append(f"{start}{level} interval for threshold {number}{method}: {spans}")
+    return "\n".join(lines)
+
+
+def _shown(end: Any) -> str:
+    from threshreg._core.axis import Axis
+
+    return Axis("").text(end) if isinstance(end, float) else str(end)[:19].removesuffix(" 00:00:00")
+
+
+def _document(report: Report) -> dict[str, Any]:
+    records = [
+        report.identity(fit) | _record(fit, found)
+        for fit, found in zip(report.fits, report.inference, strict=True)
+    ]
+    return {
+        "model": report.model,
+        **({"fits": records} if report.several else records[0]),
+        "options": report.options,
+        "warnings": report.warnings,
+        "version": __version__,
+    }
+
+
+def _record(fit: Any, found: dict[str, Finding]) -> dict[str, Any]:
+    record = {
+        "thresholds": fit.thresholds.tolist(),
+        "params": fit.params.to_dict(),
+        "std_errors": fit.std_errors.to_dict(),
+        "objective": fit.objective,
+        "nobs": fit.nobs,
+        "n_dropped": fit.n_dropped,
+    }
+    if test := found.get("test"):
+        told = {name: getattr(test.value, name, None) for name in TEST_FIELDS}
+        record["test"] = told | test.settings
+    if interval := found.get("interval"):
+        pieces = interval.value.reset_index().to_dict("records")
+        record["interval"] = {"level": fit._about.level, **interval.settings, "pieces": pieces}
+    return record
+
+
+def _plain(value: Any) -> Any:
+    """Strict JSON: dates in ISO form, and null for what is not a finite number."""
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value.isoformat() if hasattr(value, "isoformat") else value
