@@ -22,6 +22,7 @@ from threshreg_papers.errors import PipelineError
 FORMAT_VERSION = 1
 METADATA_KEY = b"threshreg"
 PACKAGES = ("threshreg", "numpy", "scipy", "pandas", "pyarrow", "numba", "formulaic")
+MEND = "Delete it and run the same command again to rebuild it."
 
 Frames = dict[str, pd.DataFrame]
 
@@ -83,14 +84,13 @@ def write(path: str | os.PathLike[str], cached: Cached) -> None:
 
 def read(path: str | os.PathLike[str]) -> Cached:
     """Open a cached file, or refuse it by name if it is damaged, foreign or too new."""
-    mend = "Delete it and run the same command again to rebuild it."
     try:
         stacked = pq.ParquetFile(path, page_checksum_verification=True).read(use_threads=False)
     except (OSError, pa.ArrowException) as error:
-        raise PipelineError(f"{path} is not a whole parquet file ({error}). {mend}") from error
+        raise PipelineError(f"{path} is not a whole parquet file ({error}). {MEND}") from error
     raw = (stacked.schema.metadata or {}).get(METADATA_KEY)
     if raw is None:
-        raise PipelineError(f"{path} was not written by threshreg. {mend}")
+        raise PipelineError(f"{path} was not written by threshreg. {MEND}")
     metadata = json.loads(raw)
     if metadata["format_version"] > FORMAT_VERSION:
         raise PipelineError(
@@ -104,3 +104,9 @@ def read(path: str | os.PathLike[str]) -> Cached:
     }
     labels = tuple(metadata["labels"])
     return Cached(frames, metadata["seed"], metadata["settings"], labels, metadata["substitute"])
+
+
+def read_datasets(paths: Mapping[str, str]) -> tuple[dict[str, pd.DataFrame], list[Cached]]:
+    """Cleaned datasets by name, and the cached files that they came from."""
+    cached = {name: read(path) for name, path in paths.items()}
+    return {name: dataset["data"] for name, dataset in cached.items()}, list(cached.values())

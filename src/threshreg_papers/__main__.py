@@ -1,0 +1,27 @@
+"""`python -m threshreg_papers JOB OUTPUT...`: what each Snakemake rule runs.
+
+JOB is JSON: `step` names a module in `steps`, and the other keys are its keyword arguments.
+"""
+
+import json
+import sys
+from importlib import import_module
+from pathlib import Path
+
+from threshreg._core.errors import InputError
+from threshreg_papers.errors import PipelineError
+
+
+def main(job: str, *outputs: str) -> int:
+    arguments = json.loads(job)
+    run = import_module(f"threshreg_papers.steps.{arguments.pop('step')}").run
+    try:
+        run(*map(Path, outputs), **arguments)
+    except (PipelineError, InputError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

@@ -1,0 +1,12 @@
+"""The paper's symbol for each interval of its Table 1."""
+
+METHODS = {
+    "disjoint": "$ILR_d$",
+    "benchmark": "$ILR_b$",
+    "conservative": "$ILR_c$",
+    "midpoint": "$ILR_m$",
+    "interpolated": "$ILR_{int}$",
+    "interpolated_midpoint": "$ILR_{new}$",
+    "inverse_percentile": "$BP$",
+    "bootstrap_inversion": "$BILR$",
+}

@@ -1,0 +1,91 @@
+"""The processes of section 4. Each takes its parameters, so the bootstrap can pass estimates."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from threshreg._core.arrays import Floats
+from threshreg._core.jit import kernel
+from threshreg._core.normals import normals
+from threshreg._core.ranges import SearchRange
+from threshreg._jump.fit import JumpFit
+from threshreg._jump.model import JumpModel
+from threshreg._jump.parametric import Samples
+
+REGRESSION_THRESHOLD = 2.0
+
+
+class Parameters(NamedTuple):
+    """`by_regime` (2, 2) holds each regime's intercept and slope."""
+
+    by_regime: Floats
+    threshold: float
+    noise: float
+
+
+Process = Callable[[Parameters, np.random.Generator, int], Samples]
+
+
+def regression_parameters(effect: float) -> Parameters:
+    return Parameters(np.array([[1.0, 1.0], [1.0, 1.0 + effect]]), REGRESSION_THRESHOLD, 1.0)
+
+
+def regression_samples(
+    parameters: Parameters, rng: np.random.Generator, size: int, *, n: int, regressor: str
+) -> Samples:
+    """Hansen's (2000) design. The rows are independent, so only the threshold needs sorting."""
+    threshold = normals(rng, size, n)
+    threshold.sort()
+    threshold += REGRESSION_THRESHOLD
+    x = threshold if regressor == "threshold" else normals(rng, size, n)
+    return Samples(threshold, _columns(threshold, x, normals(rng, size, n), *parameters))
+
+
+def autoregression_samples(
+    parameters: Parameters, rng: np.random.Generator, size: int, *, n: int, burn_in: int
+) -> Samples:
+    """Equation 20, with p = d = 1."""
+    shocks = normals(rng, burn_in + n, size)
+    lags = np.ascontiguousarray(_lags(shocks, *parameters)[burn_in:].T)
+    order = np.argsort(lags) + n * np.arange(size)[:, None]
+    threshold, errors = lags.take(order), shocks[burn_in:].T.take(order)
+    return Samples(threshold, _columns(threshold, threshold, errors, *parameters))
+
+
+def fit_one(sample: Samples, trim: float) -> JumpFit:
+    (threshold,), (columns,) = sample
+    fixed = np.empty((len(threshold), 0))
+    model = JumpModel(columns[2], threshold, columns[:2].T, fixed, SearchRange(trim))
+    return JumpFit(model, model.path(1)[1].thresholds)
+
+
+@kernel
+def _lags(shocks: Floats, by_regime: Floats, threshold: float, noise: float) -> Floats:
+    """Each period's previous value, (periods, samples), starting from zero."""
+    (low_level, low_slope), (high_level, high_slope) = by_regime[0], by_regime[1]
+    lags = np.zeros(shocks.shape)
+    for period in range(len(shocks) - 1):
+        for sample in range(shocks.shape[1]):
+            lag = lags[period, sample]
+            mean = (
+                low_level + low_slope * lag if lag <= threshold else high_level + high_slope * lag
+            )
+            lags[period + 1, sample] = mean + noise * shocks[period, sample]
+    return lags
+
+
+@kernel
+def _columns(
+    q: Floats, x: Floats, errors: Floats, by_regime: Floats, threshold: float, noise: float
+) -> Floats:
+    """The constant, the regressor and the outcome, (samples, 3, rows)."""
+    (low_level, low_slope), (high_level, high_slope) = by_regime[0], by_regime[1]
+    columns = np.empty((len(q), 3, q.shape[1]))
+    for sample in range(len(q)):
+        for row in range(q.shape[1]):
+            value, low = x[sample, row], q[sample, row] <= threshold
+            mean = low_level + low_slope * value if low else high_level + high_slope * value
+            columns[sample, 0, row], columns[sample, 1, row] = 1.0, value
+            columns[sample, 2, row] = mean + noise * errors[sample, row]
+    return columns

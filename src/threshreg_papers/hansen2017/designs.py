@@ -1,0 +1,77 @@
+"""The experiment of sections 4 to 6: simulated growth on the observed debt series."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from threshreg._core.arrays import Floats
+from threshreg._core.bootstrap import multipliers
+from threshreg._core.ranges import SearchRange
+from threshreg._kink import inference
+from threshreg._kink.fit import KinkFit
+from threshreg._kink.model import KinkModel
+from threshreg._kink.segments import broken_line
+from threshreg_papers.hansen2017.grids import points
+from threshreg_papers.simulation.runner import Record
+
+
+def debt_coverage(
+    rng: np.random.Generator,
+    *,
+    debt: pd.DataFrame,
+    slope_above: float,
+    kink: float,
+    persistence: float,
+    intercept: float,
+    error_variance: float,
+    bounds: tuple[float, float],
+    grid_step: float,
+    level: float,
+    draws: int,
+    band_slopes: list[float],
+    band_steps: list[float],
+    band_points: Mapping[str, float],
+) -> Record:
+    """One sample: its p-value, and whether each interval and band covers the truth."""
+
+    def debt_effect(x: Floats) -> Floats:
+        return intercept + slope_above * np.maximum(x - kink, 0)
+
+    lag_debt = debt["debt"].to_numpy()[:-1]
+    shocks = debt_effect(lag_debt) + np.sqrt(error_variance) * rng.standard_normal(len(lag_debt))
+    # The paper does not give a starting value; the observed one conditions as the fit does.
+    growth = _autoregression(debt["growth"].iat[0], persistence, shocks)
+    controls = np.column_stack([np.ones(len(lag_debt)), growth[:-1]])
+    model = KinkModel(growth[1:], lag_debt, controls, SearchRange(grid=points(*bounds, grid_step)))
+
+    # As the paper suggests, the test and the intervals share their multipliers.
+    shared = list(multipliers(model.errors, model.rows, draws, rng))
+    record: Record = {"pvalue": inference.kink_test(model, 1, shared).pvalue}
+    if slope_above == 0:
+        return record
+    fit = KinkFit(model, model.path(1)[-1].thresholds)
+    refits = inference.wild_refits(fit, shared)
+    for method in inference.COEFFICIENT_METHODS:
+        lower, upper = inference.parameter_intervals(fit, method, level, refits)
+        record[f"slope, {method}"] = float(lower[1] <= slope_above <= upper[1])
+    for method in inference.KINK_METHODS:
+        lower, upper = inference.kink_intervals(fit, method, level, refits)[0]
+        record[f"kink, {method}"] = float(lower <= kink <= upper)
+    if slope_above in band_slopes:
+        x = points(**band_points)
+        means = np.tile(controls.mean(axis=0), (len(x), 1))
+        line = broken_line(x, fit.slopes, fit.kinks[:, None])[:, 0] + means @ fit.coefficients[2:]
+        miss = np.abs(line - debt_effect(x) - persistence * means[:, 1])
+        record["band, naive"] = miss <= inference.naive_margins(fit, x, means, level)
+        for step in band_steps:
+            margins = inference.numerical_delta_margins(fit, x, means, level, refits, step)
+            record[f"band, c={step:g}"] = miss <= margins
+    return record
+
+
+def _autoregression(start: float, persistence: float, shocks: Floats) -> Floats:
+    values = [float(start)]
+    for shock in shocks.tolist():
+        values.append(persistence * values[-1] + shock)
+    return np.array(values)

@@ -1,0 +1,105 @@
+"""A table's layout, which names its cells, and its way to the shared table writer."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from threshreg._display.table import Cell, Grid, number
+from threshreg_papers.errors import PipelineError
+from threshreg_papers.rendering import markup
+from threshreg_papers.rendering.drawing import Drawing
+
+
+@dataclass(frozen=True)
+class Number:
+    """One of the exhibit's cells, with this many decimals, inside a pattern such as "({})"."""
+
+    cell: str
+    digits: int = 2
+    pattern: str = "{}"
+
+
+@dataclass(frozen=True)
+class Span:
+    """Text across several columns: a heading over them, or a panel's title."""
+
+    text: str
+    columns: int
+
+
+# A tuple's parts are joined. Text is plain, with mathematics between dollar signs.
+Entry = str | Number | Span | tuple[str | Number, ...]
+Row = Sequence[Entry]
+
+
+def interval(lower: str, upper: str, digits: int) -> Entry:
+    return ("[", Number(lower, digits), ", ", Number(upper, digits), "]")
+
+
+@dataclass(frozen=True)
+class Table:
+    """A rule separates the `sections`. By default the first column is left-aligned, the rest right.
+
+    `size` is a LaTeX size command, and `column_gap` is in points.
+    """
+
+    header: Sequence[Row]
+    sections: Sequence[Sequence[Row]]
+    notes: Sequence[str] = ()
+    align: str = ""
+    size: str = "small"
+    column_gap: float = 5
+
+
+def as_latex(drawing: Drawing) -> str:
+    table = drawing.lay_out()
+    preamble = rf"\{table.size}\setlength{{\tabcolsep}}{{{table.column_gap:g}pt}}"
+    return _grid(drawing, table, _latex_text, lambda entry, shown: shown).to_latex(preamble)
+
+
+def as_html(drawing: Drawing, annotate: Callable[[Number, Cell], Cell]) -> str:
+    """`annotate` may dress each number, as the report does with its published value."""
+    return _grid(drawing, drawing.lay_out(), _html_text, annotate).to_html()
+
+
+def _latex_text(words: str) -> Cell:
+    return Cell(latex=markup.to_latex(words))
+
+
+def _html_text(words: str) -> Cell:
+    return Cell(html=markup.to_html(words))
+
+
+def _grid(
+    drawing: Drawing,
+    table: Table,
+    text: Callable[[str], Cell],
+    annotate: Callable[[Number, Cell], Cell],
+) -> Grid:
+    frame = drawing.cached.frames.get("cells")
+    values = {} if frame is None else dict(zip(frame["cell"], frame["value"], strict=True))
+
+    def cell(entry: Entry) -> Cell:
+        if isinstance(entry, str):
+            return text(entry)
+        if isinstance(entry, Span):
+            return replace(text(entry.text), span=entry.columns)
+        if isinstance(entry, tuple):
+            parts = [cell(part) for part in entry]
+            latex, html = ([p.as_latex() for p in parts], [p.as_html() for p in parts])
+            return Cell(latex="".join(latex), html="".join(html))
+        if entry.cell not in values:
+            raise PipelineError(f"{drawing.data} has no cell {entry.cell!r}, which its table shows")
+        return annotate(entry, number(values[entry.cell], entry.pattern, entry.digits))
+
+    header = [[cell(entry) for entry in row] for row in table.header]
+    sections = [[[cell(entry) for entry in row] for row in rows] for rows in table.sections]
+    widths = {sum(c.span for c in row) for rows in (header, *sections) for row in rows}
+    if len(widths) != 1:
+        raise PipelineError(f"the rows of {drawing.label} differ in width: {sorted(widths)}")
+    labels = [Cell(label) for label in drawing.cached.labels]
+    emphasised = [
+        Cell(latex=rf"\textbf{{{c.as_latex()}}}", html=f"<b>{c.as_html()}</b>") for c in labels
+    ]
+    align = table.align or "l" + "r" * (widths.pop() - 1)
+    notes = [*map(text, table.notes), *emphasised]
+    return Grid(header, sections, align, text(drawing.caption), drawing.label, notes)

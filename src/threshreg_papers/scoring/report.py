@@ -1,0 +1,101 @@
+"""The report: one page that needs no other file."""
+
+import base64
+import html
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment
+
+from threshreg._display.table import Cell
+from threshreg_papers.rendering import markup, tables
+from threshreg_papers.rendering.document import exhibit_title
+from threshreg_papers.rendering.drawing import Drawing
+from threshreg_papers.scoring.verdicts import RULE, VERDICTS, chance_sentence, tally
+from threshreg_papers.store import Cached
+
+TEMPLATE = Path(__file__).with_name("report.html.jinja")
+_STAGES = {"compile": "Compiling", "simulate": "Simulating", "fit": "Fitting"}
+_OTHER_STAGES = "Summaries and rendering"
+
+
+def report_page(
+    scale: str,
+    papers: Mapping[str, Any],
+    datasets: Mapping[str, Any],
+    scorecard: Cached,
+    results: Path,
+) -> str:
+    rows = scorecard["scorecard"]
+    sections = []
+    for name, paper in papers.items():
+        own = rows[rows["paper"] == name]
+        exhibits = [
+            _exhibit(exhibit, Drawing(**drawing), own[own["exhibit"] == exhibit])
+            for exhibit, drawing in paper["exhibits"].items()
+        ]
+        extras = {"name": name, "tally": tally(own), "exhibits": exhibits}
+        extras |= {"findings": scorecard.settings["findings"][name]}
+        sections.append({**paper, **extras, "times": _run_times(results / name / "benchmarks")})
+    environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.filters["exhibit_title"] = exhibit_title
+    return environment.from_string(TEMPLATE.read_text(encoding="utf-8")).render(
+        scale=scale,
+        seed=scorecard.seed,
+        reduced=any(label.startswith("Reduced") for label in scorecard.labels),
+        rule=RULE,
+        chance=chance_sentence(rows),
+        verdicts=VERDICTS,
+        total=tally(rows),
+        papers=sections,
+        datasets=[_dataset(entry) for entry in datasets.values()],
+        stages=[*_STAGES.values(), _OTHER_STAGES],
+    )
+
+
+def _exhibit(name: str, drawing: Drawing, scores: pd.DataFrame) -> dict[str, Any]:
+    by_cell, shown = {row.cell: row for row in scores.itertuples()}, set()
+
+    def with_published(entry: tables.Number, ours: Cell) -> Cell:
+        if (row := by_cell.get(entry.cell)) is None:
+            return ours
+        shown.add(entry.cell)
+        hint = html.escape(f"{row.cell}: {row.verdict}, tolerance {row.tolerance:.2g}")
+        pair = f"{ours.as_html() or '&ndash;'}<small>{html.escape(row.printed)}</small>"
+        return Cell(html=f'<span class="pair {row.verdict}" title="{hint}">{pair}</span>')
+
+    if drawing.is_table:
+        body = tables.as_html(drawing, with_published)
+    else:
+        picture = base64.b64encode(Path(drawing.data).with_suffix(".png").read_bytes()).decode()
+        body = (
+            f"<figure><figcaption>{markup.to_html(drawing.caption)}</figcaption>"
+            f'<img alt="{html.escape(drawing.caption)}" src="data:image/png;base64,{picture}">'
+            "</figure>"
+        )
+    listed = scores["verdict"].isin(["differs", "explained"]) | ~scores["cell"].isin(shown)
+    return {
+        "name": name,
+        "body": body,
+        "tally": tally(scores),
+        "listed": list(scores[listed].itertuples()),
+    }
+
+
+def _dataset(entry: Mapping[str, Any]) -> dict[str, Any]:
+    record = json.loads(Path(entry["status"]).read_bytes())
+    source = {} if record["source"] is None else entry["sources"][record["source"]]
+    return {**record, **source, "title": entry["title"]}
+
+
+def _run_times(folder: Path) -> dict[str, Any]:
+    """Wall seconds by stage and the peak memory, from Snakemake's benchmark files."""
+    seconds, memory = dict.fromkeys([*_STAGES.values(), _OTHER_STAGES], 0.0), [0.0]
+    for path in folder.glob("*.tsv"):
+        measured = pd.read_csv(path, sep="\t").iloc[-1]
+        seconds[_STAGES.get(path.stem.partition("_")[0], _OTHER_STAGES)] += measured["s"]
+        memory.append(pd.to_numeric(measured["max_rss"], errors="coerce"))
+    return {"seconds": list(seconds.values()), "memory": pd.Series(memory).max()}

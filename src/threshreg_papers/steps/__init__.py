@@ -1,0 +1,1 @@
+"""One module for each Snakemake rule. Its `run` loads, calls one function, and saves."""

@@ -1,0 +1,28 @@
+from pathlib import Path
+
+from threshreg_papers import store
+from threshreg_papers.scoring.published import read_findings, read_published
+from threshreg_papers.scoring.verdicts import score
+
+
+def run(
+    output: Path,
+    *,
+    paper: str,
+    published: str,
+    exhibits: dict[str, str],
+    skipped: dict[str, str],
+    seed: int,
+) -> None:
+    ours = {name: store.read(path) for name, path in exhibits.items()}
+    folder = Path(published)
+    scored = score(paper, read_published(folder), read_findings(folder), ours, skipped)
+    settings = {"paper": paper, "findings": scored.findings}
+    scorecard = store.derived(
+        {"scorecard": scored.rows}, ours.values(), seed=seed, settings=settings
+    )
+    store.write(output, scorecard)
+    counts = scored.rows["verdict"].value_counts()
+    print(
+        f"{paper}: " + (", ".join(f"{n} {verdict}" for verdict, n in counts.items()) or "unscored")
+    )
