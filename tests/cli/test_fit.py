@@ -89,6 +89,13 @@ def test_draws_reach_whatever_draws(document, data):
     assert found["interval"]["pieces"] == expected.reset_index().to_dict("records")
 
 
+def test_several_quantiles_give_a_list_of_fits(document, data):
+    found = document("quantile-kink", "d.csv", *MODEL, "--tau", "0.25", "0.5", "--at", "0")
+    fits = tr.quantile_kink("y ~ x", data, threshold="q", tau=[0.25, 0.5], at=0)
+    expected = [(fit.tau, fit.objective) for fit in fits]
+    assert [(fit["tau"], fit["objective"]) for fit in found["fits"]] == expected
+
+
 def test_summary_and_files(run, data, tmp_path):
     files = ["--json", "o/f.json", "--latex", "t.tex", "--plot", "f.png", "--plot-profile", "p.pdf"]
     status, out, _ = run("kink", "d.csv", *MODEL, *files, "--caption", "5% & up", "--test")

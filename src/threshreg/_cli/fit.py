@@ -37,7 +37,9 @@ def add_parser(commands: Any, argv: Sequence[str]) -> None:
         description="Fit a model to a data file. `threshreg fit MODEL --help` lists its flags.",
         epilog=EXAMPLES,
     )
-    models = parser.add_subparsers(required=True, title="models")
+    models = parser.add_subparsers(
+        metavar="MODEL", required=True, help=", ".join(_MODELS).replace("_", "-")
+    )
     for function, home in _MODELS.items():
         name = function.replace("_", "-")
         model = models.add_parser(name, epilog=EXAMPLES)

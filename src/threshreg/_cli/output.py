@@ -122,8 +122,6 @@ def _summary(report: Report) -> str:
     lines = [str(report.result.summary())]
     for fit, found in zip(report.fits, report.inference, strict=True):
         start = "".join(f"{name} = {value}: " for name, value in report.identity(fit).items())
-        if report.several and fit.n_dropped:
-            lines.append(f"{start}{fit.n_dropped:,} rows dropped")
         if "test" in found:
             lines.append(f"{start}{found['test'].value}")
         if "interval" in found:
