@@ -43,6 +43,7 @@ def test_numbers_stand_in_the_paper(path):
     if not source.exists():
         pytest.skip("the papers' text is not here; see THRESHREG_PAPERS")
     text = re.sub("[\u2212\u2013\u2014]", "-", source.read_text(encoding="utf-8"))
+    text = re.sub(r"(?<=} )- (?=\d)", "-", text)  # "a - 0.067 x" in an equation
     for place, rows in pd.read_csv(path, dtype=str).groupby("place"):
         numbers = list(rows["published"])
         # A number that the text gives in another form says so: "Section 4, as 10.6%".

@@ -10,7 +10,7 @@ from threshreg._core.bootstrap import multipliers, quantiles
 from threshreg._kink import inference
 from threshreg._kink.fit import chi2_critical_value
 from threshreg._kink.result import KinkResult
-from threshreg_papers.estimates import cells, repeated
+from threshreg_papers.estimates import Estimate, cells, repeated
 from threshreg_papers.hansen2017.grids import points
 from threshreg_papers.store import Frames
 
@@ -32,9 +32,9 @@ def debt_kink(
     error_repeats: int,
 ) -> Frames:
     sample = debt.assign(lag_growth=debt["growth"].shift(), lag_debt=debt["debt"].shift()).dropna()
-    fit = kink(FORMULA, sample, threshold="lag_debt", grid=points(*bounds, grid_step), level=level)
+    fit = kink(FORMULA, sample, threshold="lag_debt", grid=list(points(*bounds, grid_step)), level=level)
     linear = kink(FORMULA, sample, threshold="lag_debt", n_thresholds=0)
-    numbers = {
+    numbers: dict[str, Estimate | float] = {
         **_estimates(fit, TERMS, ""),
         **_estimates(linear, LINEAR_TERMS, "linear "),
         "observations": fit.nobs,

@@ -251,7 +251,8 @@ class Plan:
 
     def _contents(self, scale: str, has_dataset: HasDataset) -> tuple[dict[str, Any], list[str]]:
         """Each paper's heading and exhibits, for the report and the document, and their files."""
-        papers, files = {}, []
+        papers: dict[str, Any] = {}
+        files = []
         for name, paper in self.papers.items():
             built, skipped = self._split(name, has_dataset)
             drawings = {exhibit: self._drawing(scale, name, exhibit) for exhibit in built}

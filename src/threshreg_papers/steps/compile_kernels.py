@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,6 @@ def run(
     output: Path, *, experiment: dict[str, Any], function: str, datasets: dict[str, str]
 ) -> None:
     first_cell = {key: values[:1] for key, values in experiment["vary"].items()}
-    trial = Experiment(**experiment | {"vary": first_cell})
+    trial = replace(Experiment(**experiment), vary=first_cell)
     simulate(trial, resolve(function), store.read_datasets(datasets)[0], range(1))
     write_text(output, f"The kernels of {trial.name} are compiled.\n")
