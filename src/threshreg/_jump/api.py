@@ -3,23 +3,20 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from threshreg._core import search as several
 from threshreg._core.covariance import error_model
-from threshreg._core.options import check_flag, check_fraction, refuse
+from threshreg._core.options import check_flag, check_fraction
 from threshreg._core.ranges import search_range, threshold_count
-from threshreg._core.result import About, Estimates, warn_if_fragile
+from threshreg._core.result import About, warn_if_fragile
 from threshreg._core.sample import build_sample
+from threshreg._jump.estimate import estimate
 from threshreg._jump.fit import JumpFit
 from threshreg._jump.model import JumpModel
 from threshreg._jump.regimes import regime_names, switching_mask
 from threshreg._jump.result import JumpResult
 
 DEFAULT_TRIM = 0.15
-# In BIC a jump's place counts as two parameters, because it is estimated at the rate n.
-PARAMETERS_PER_PLACE = 2
 
 
 def jump(
@@ -96,31 +93,10 @@ def jump(
         errors=errors,
     )
 
-    if search.fixed:
-        assert search.grid is not None
-        refuse("when at= holds the thresholds fixed", midpoint=midpoint or None)
-        thresholds, selection = search.grid, None
-        model.check_fixed(thresholds)
-    else:
-        path = model.path(several.MAX_AUTOMATIC if count is None else count, refined=refine)
-        cost = int(np.sum(switches)) + PARAMETERS_PER_PLACE
-        criterion = several.schwarz(model.rows, path[0].objective, cost)
-        (thresholds, _), selection = several.choose(path, count, model.support, criterion)
-    fit = JumpFit(model, thresholds)
-
-    names, slopes = regime_names(regressors.names, switches, len(thresholds))
-    estimates = Estimates(
-        thresholds=model.midpoints(thresholds) if midpoint else thresholds,
-        names=names,
-        values=fit.coefficients,
-        covariance=fit.covariance,
-        objective=fit.sse,
-        regime_sizes=list(model.support.regime_sizes(thresholds)),
-        slopes=slopes,
-        selection=selection,
+    fit, estimates = estimate(
+        JumpFit, model, regressors.names, switches, count, midpoint=midpoint, refine=refine
     )
     about = About("Threshold regression, least squares", "Sum of squares", errors.describe(), level)
     result = JumpResult(sample, estimates, about, switches, fit, refine)
-    searched = () if search.fixed else range(len(thresholds))
-    warn_if_fragile(result, [(thresholds[which], *fit.allowed(which)) for which in searched])
+    warn_if_fragile(result, fit.searched())
     return result

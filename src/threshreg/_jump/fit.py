@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import block_diag
 
-from threshreg._core.arrays import Floats
+from threshreg._core import bootstrap
+from threshreg._core.arrays import Floats, Seed
 from threshreg._core.bootstrap import BootstrapTest
 from threshreg._core.errors import InputError
 from threshreg._core.linear import CollinearError, span_of
@@ -33,6 +34,10 @@ class JumpFit:
         self.sse = float(self.residuals @ self.residuals)
 
     @property
+    def objective(self) -> float:
+        return self.sse
+
+    @property
     def by_regime(self) -> Floats:
         """The switching coefficients, (regimes, k)."""
         regimes, width = len(self.thresholds) + 1, self.model.switching.shape[1]
@@ -41,7 +46,10 @@ class JumpFit:
     @cached_property
     def covariance(self) -> Floats:
         """As if the thresholds were known: their estimates converge at the faster rate n."""
-        middle = self.model.errors.middle(self._span.basis, self.residuals)
+        model = self.model
+        # An effect that lies within one cluster costs the clustered covariance nothing.
+        absorbed = 0 if model.clusters_hold_groups else model.absorbed
+        middle = model.errors.middle(self._span.basis, self.residuals, absorbed)
         return self._to_coefficients @ middle @ self._to_coefficients.T
 
     def others(self, which: int) -> list[float]:
@@ -53,13 +61,24 @@ class JumpFit:
         candidates = candidates[self._between_neighbours(which, candidates)]
         return float(candidates[0]), float(candidates[-1])
 
+    def searched(self) -> list[tuple[float, float, float]]:
+        """Each threshold that was searched for, with the ends of its range."""
+        places = () if self.model.search.fixed else range(len(self.thresholds))
+        return [(self.thresholds[which], *self.allowed(which)) for which in places]
+
     def profile(self, which: int) -> tuple[Floats, Floats]:
         """Candidates for one threshold, the others held, and LR of equation 8 there."""
-        scan = self.model.scan(self.others(which))
-        assert scan is not None
-        near = self._between_neighbours(which, scan.thresholds)
-        objectives = scan.objectives(self.model.residuals)[1][near]
-        return scan.thresholds[near], f_statistic(self.model.rows, objectives, objectives.min())
+        found = self.model.objectives(self.others(which))
+        assert found is not None
+        near = self._between_neighbours(which, found.thresholds)
+        values = found.values[near]
+        return found.thresholds[near], f_statistic(self.model.effective_rows, values, values.min())
+
+    def test(self, draws: int | None, seed: Seed | None, *, refined: bool = True) -> BootstrapTest:
+        """Test one jump fewer against this many, or none against one."""
+        model = self.model
+        multipliers = bootstrap.multipliers(model.errors, model.rows, draws, seed)
+        return jump_test(model, max(len(self.thresholds), 1), multipliers, refined=refined)
 
     def heteroskedasticity(self, which: int) -> float:
         """eta^2 of equation 9: the error variance at the threshold over the average one.
@@ -83,14 +102,18 @@ class JumpFit:
         """From the coefficients of equation 3, a base and differences, to each regime's own."""
         model, count = self.model, len(self.thresholds)
         width, fixed = model.switching.shape[1], model.fixed.shape[1]
-        base = np.kron(np.ones((count + 1, 1)), model.to_switching)
+        base = np.kron(np.ones((count + 1, 1)), model.to_switching[:, model.estimable])
         differences = np.kron(np.triu(np.ones((count + 1, count))), model.to_switching)
         below = np.zeros((fixed, count * width))
-        return np.hstack([block_diag(base, np.eye(fixed)), np.vstack([differences, below])])
+        matrix = np.hstack([block_diag(base, np.eye(fixed)), np.vstack([differences, below])])
+        # Beside absorbed effects, an intercept is measured from that of the lowest regime.
+        for place in np.flatnonzero(~model.estimable):
+            matrix[place : len(base) : width] -= matrix[place].copy()
+        return matrix
 
     def _unidentified(self, position: int) -> InputError:
         model = self.model
-        place = (position - model.fixed.shape[1]) % model.switching.shape[1]
+        place = (position - model.linear.basis.shape[1]) % model.switching.shape[1]
         name = model.names[place] if model.names else f"column {place + 1}"
         return InputError(
             f"{name!r} is constant, or collinear with other regressors, within one regime. Leave "
@@ -106,10 +129,15 @@ def jump_test(
     if (scan := model.scan(held)) is None:
         raise model.support.no_room(len(held))
     null, objectives = scan.objectives(model.residuals)
-    statistic = float(f_statistic(model.rows, null, objectives.min()))
+    rows = model.effective_rows
+    statistic = float(f_statistic(rows, null, objectives.min()))
     residuals, zeros = scan.span.residuals(model.residuals), np.zeros(model.rows)
     simulated = []
     for block in multipliers:
         drawn, _, squares = wild_residuals(zeros, residuals, block, scan.span.basis.T)
-        simulated.append(f_statistic(model.rows, squares, squares - scan.gains(drawn).max(axis=0)))
+        if model.groups is not None and not model.clusters_hold_groups:
+            roots = model.root_weights[:, None]
+            drawn = np.ascontiguousarray(roots * model.groups.demean(drawn / roots))
+            squares = np.einsum("ij,ij->j", drawn, drawn)
+        simulated.append(f_statistic(rows, squares, squares - scan.gains(drawn).max(axis=0)))
     return BootstrapTest(hypothesis(count, "threshold"), statistic, np.concatenate(simulated))

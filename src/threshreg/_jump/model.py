@@ -3,16 +3,31 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from threshreg._core import search as several
 from threshreg._core.arrays import Floats, Ints, threshold_order
 from threshreg._core.covariance import Errors
+from threshreg._core.groups import Groups
 from threshreg._core.linear import Span, centre, require_noise, span_of, span_of_independent, stack
 from threshreg._core.ranges import SearchRange, Support
 from threshreg._core.scan import first_best, split_gains
 from threshreg._core.search import Found, Placed
+
+# In BIC a jump's place counts as two parameters, because it is estimated at the rate n.
+PARAMETERS_PER_PLACE = 2
+
+
+class Objectives(NamedTuple):
+    """The objective without one more jump, and its `values` with one at each of `thresholds`."""
+
+    thresholds: Floats
+    null: float
+    values: Floats
 
 
 @dataclass(frozen=True)
@@ -41,6 +56,9 @@ class JumpModel:
 
     `outcome` and `residuals` carry the root weights. `switching` is centred if it holds a
     constant, and `to_switching` takes its coefficients back to the columns as given.
+
+    With `groups` (rows), each group has an intercept of its own, which demeaning absorbs: Hansen's
+    (1999) fixed-effects model. A constant in `switching` then enters only through its jumps.
     """
 
     def __init__(
@@ -54,6 +72,7 @@ class JumpModel:
         names: Sequence[str] = (),
         weights: Floats | None = None,
         errors: Errors | None = None,
+        groups: Ints | None = None,
     ) -> None:
         self.order = order = threshold_order(threshold, outcome)
         self.rows, self.names = len(order), names
@@ -61,17 +80,33 @@ class JumpModel:
         self.switching, self.to_switching = centre(switching[order])
         self.weights = None if weights is None else weights[order]
         self.root_weights = np.ones(self.rows) if self.weights is None else np.sqrt(self.weights)
-        self.outcome = outcome[order] * self.root_weights
+        self.groups = None if groups is None else Groups(groups[order], self.weights)
+        self.absorbed = 0 if self.groups is None else self.groups.count
+        # The switching columns that have a coefficient when there is no jump.
+        self.estimable = (self.switching != self.switching[0]).any(axis=0) | (groups is None)
+        self.outcome = self._demeaned(outcome[order]) * self.root_weights
         self.errors = (errors or Errors()).reordered(order)
         self.search, self.support = search, Support(self.threshold, self.weights, search)
-        self.linear = span_of(self.columns(()), names, self.root_weights)
+        named = list(compress(names, [*self.estimable, *[True] * fixed.shape[1]]))
+        self.linear = span_of(self.columns(()), named, self.root_weights)
         self.residuals = self.linear.residuals(self.outcome)
         require_noise(self.outcome, self.residuals)
+
+    @property
+    def effective_rows(self) -> int:
+        """The n of a likelihood ratio or F statistic: n (T - 1) in a static panel."""
+        return self.rows - self.absorbed
+
+    @cached_property
+    def clusters_hold_groups(self) -> bool:
+        """Whether each group lies within one cluster of the errors."""
+        units = self.errors.units
+        return bool(self.groups and units is not None and self.groups.holds_constant(units))
 
     def columns(self, thresholds: Sequence[float] | Floats) -> Floats:
         """Equation 3: all regressors, then the switching ones at or below each threshold."""
         below = [self.switching * (self.threshold <= value)[:, None] for value in thresholds]
-        return stack(self.switching, self.fixed, *below)
+        return self._demeaned(stack(self.switching[:, self.estimable], self.fixed, *below))
 
     def candidates(self, held: Sequence[float]) -> tuple[Floats, Ints]:
         return self.support.jump_candidates(held, self.switching.shape[1])
@@ -80,22 +115,34 @@ class JumpModel:
         """The search for one jump more than `held`, or None if there is no room."""
         thresholds, splits = self.candidates(held)
         coefficients = (len(held) + 2) * self.switching.shape[1] + self.fixed.shape[1]
-        if not len(splits) or self.rows <= coefficients:
+        if not len(splits) or self.rows - self.absorbed <= coefficients:
             return None
         span = span_of_independent(self.columns(held), self.root_weights) if held else self.linear
-        return JumpScan(thresholds, splits, span, self._orthonormal, self._orthonormal)
+        return JumpScan(thresholds, splits, span, self._orthonormal, self._partner)
 
-    def place(self, held: Sequence[float]) -> Placed | None:
+    def objectives(self, held: Sequence[float]) -> Objectives | None:
         if (scan := self.scan(held)) is None:
             return None
-        null, objectives = scan.objectives(self.residuals)
-        best = first_best(null - objectives)
-        return Placed(float(scan.thresholds[best]), float(objectives[best]))
+        return Objectives(scan.thresholds, *scan.objectives(self.residuals))
+
+    def null_objective(self) -> float:
+        return float(self.residuals @ self.residuals)
+
+    def place(self, held: Sequence[float]) -> Placed | None:
+        if (found := self.objectives(held)) is None:
+            return None
+        best = first_best(found.null - found.values)
+        return Placed(float(found.thresholds[best]), float(found.values[best]))
 
     def path(self, most: int, *, refined: bool = True) -> list[Found]:
         """The fits with 0, 1, ... `most` jumps, ending early where room runs out."""
-        null = float(self.residuals @ self.residuals)
-        return several.one_at_a_time(self.place, null, most, refined=refined)
+        return several.one_at_a_time(self.place, self.null_objective(), most, refined=refined)
+
+    def choose(self, path: Sequence[Found], count: int | None) -> tuple[Found, pd.DataFrame | None]:
+        """The fit with `count` jumps; for None, the one with the lowest BIC, and the table."""
+        cost = self.switching.shape[1] + PARAMETERS_PER_PLACE
+        criterion = several.schwarz(self.effective_rows, path[0].objective, cost)
+        return several.choose(path, count, self.support, criterion)
 
     def check_fixed(self, thresholds: Floats) -> None:
         for place, value in enumerate(thresholds):
@@ -106,6 +153,14 @@ class JumpModel:
         """Halfway between the observations on either side of each threshold."""
         splits = self.support.splits(thresholds)
         return (self.threshold[splits - 1] + self.threshold[splits]) / 2
+
+    def _demeaned(self, values: Floats) -> Floats:
+        return values if self.groups is None else self.groups.demean(values)
+
+    @cached_property
+    def _partner(self) -> Floats:
+        groups = self.groups
+        return self._orthonormal if groups is None else groups.within_partners(self._orthonormal)
 
     @cached_property
     def _orthonormal(self) -> Floats:

@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from threshreg._core import bootstrap
 from threshreg._core.arrays import Seed
 from threshreg._core.bootstrap import BootstrapTest
 from threshreg._core.errors import InputError, warn
 from threshreg._core.options import check_choice, check_flag, refuse
 from threshreg._core.result import Profile
 from threshreg._jump import parametric
-from threshreg._jump.fit import JumpFit, jump_test
+from threshreg._jump.fit import JumpFit
 from threshreg._jump.intervals import (
     DEFAULT_METHOD,
     PROFILE_METHODS,
@@ -22,11 +21,8 @@ from threshreg._jump.regimes import RegimeResult
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class JumpResult(RegimeResult):
-    """`params` holds each regime's own coefficients, and then those that do not switch.
-
-    A bootstrap takes 1,000 draws and seed 0 unless told otherwise.
-    """
+class ProfileResult(RegimeResult):
+    """What follows from a `JumpFit`: the test, the LR profile and the intervals that invert it."""
 
     _fit: JumpFit
     _refined: bool
@@ -34,13 +30,50 @@ class JumpResult(RegimeResult):
     def test(self, draws: int | None = None, seed: Seed | None = None) -> BootstrapTest:
         """Test one threshold fewer against this many, or none against one.
 
-        The largest F statistic, with a multiplier bootstrap that follows the clusters or lags.
+        The largest statistic over the candidates, with a multiplier bootstrap that follows the
+        clusters or lags.
         """
         if self._is_fixed():
             raise InputError("with at=, test a known threshold by the changes in slopes()")
-        model, count = self._fit.model, max(len(self._fit.thresholds), 1)
-        multipliers = bootstrap.multipliers(model.errors, model.rows, draws, seed)
-        return jump_test(model, count, multipliers, refined=self._refined)
+        return self._fit.test(draws, seed, refined=self._refined)
+
+    def profile(self, *, robust: bool = False) -> pd.DataFrame:
+        """The likelihood ratio at each candidate for each threshold, the others held.
+
+        `robust` divides it by the heteroskedasticity correction.
+        """
+        self._require_estimated("a profile")
+        frames = {}
+        for which in range(len(self._fit.thresholds)):
+            candidates, ratios = self._fit.profile(which)
+            scale = self._fit.heteroskedasticity(which) if check_flag("robust", robust) else 1.0
+            values = self._sample.axis.values(candidates)
+            frames[which + 1] = pd.DataFrame({"value": values, "ratio": ratios / scale})
+        return pd.concat(frames, names=["threshold", None]).droplevel(1)
+
+    def _is_fixed(self) -> bool:
+        return self._fit.model.search.fixed
+
+    def _profile(self, which: int) -> Profile:
+        critical_value = lr_critical_value(self._about.level)
+        return Profile(*self._fit.profile(which), "Likelihood ratio", critical_value)
+
+    def _inverted_profiles(self, method: str, level: float, robust: bool) -> pd.DataFrame:
+        fit = self._fit
+        pieces = []
+        for which in range(len(fit.thresholds)):
+            scale = fit.heteroskedasticity(which) if check_flag("robust", robust) else 1.0
+            critical = scale * lr_critical_value(level)
+            pieces.append(invert_profile(method, *fit.profile(which), critical))
+        return self._threshold_intervals(pieces)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class JumpResult(ProfileResult):
+    """`params` holds each regime's own coefficients, and then those that do not switch.
+
+    A bootstrap takes 1,000 draws and seed 0 unless told otherwise.
+    """
 
     def threshold_interval(
         self,
@@ -71,30 +104,4 @@ class JumpResult(RegimeResult):
         refuse(f"to method={method!r}, which draws nothing", draws=draws, seed=seed)
         if fit.model.errors.units is not None:
             warn("the likelihood ratio interval assumes uncorrelated errors: it ignores cov")
-        pieces = []
-        for which in range(len(fit.thresholds)):
-            scale = fit.heteroskedasticity(which) if check_flag("robust", robust) else 1.0
-            critical = scale * lr_critical_value(level)
-            pieces.append(invert_profile(method, *fit.profile(which), critical))
-        return self._threshold_intervals(pieces)
-
-    def profile(self, *, robust: bool = False) -> pd.DataFrame:
-        """The likelihood ratio at each candidate for each threshold, the others held.
-
-        `robust` divides it by the heteroskedasticity correction.
-        """
-        self._require_estimated("a profile")
-        frames = {}
-        for which in range(len(self._fit.thresholds)):
-            candidates, ratios = self._fit.profile(which)
-            scale = self._fit.heteroskedasticity(which) if check_flag("robust", robust) else 1.0
-            values = self._sample.axis.values(candidates)
-            frames[which + 1] = pd.DataFrame({"value": values, "ratio": ratios / scale})
-        return pd.concat(frames, names=["threshold", None]).droplevel(1)
-
-    def _is_fixed(self) -> bool:
-        return self._fit.model.search.fixed
-
-    def _profile(self, which: int) -> Profile:
-        critical_value = lr_critical_value(self._about.level)
-        return Profile(*self._fit.profile(which), "Likelihood ratio", critical_value)
+        return self._inverted_profiles(method, level, robust)
