@@ -29,7 +29,7 @@ def clean(name: str, entry: Entry, record: Mapping[str, Any], raw: Path) -> Cach
     if not path.is_file() or checksum(path) != record["sha256"]:
         raise PipelineError(
             f"{path} was changed or removed after it was fetched. "
-            "Run the same command with --forceall to fetch it again."
+            "Add --forcerun fetch_dataset to the command, to fetch it again."
         )
     try:
         table = _checked(_load(path, source, entry), entry, source["rows"])
