@@ -64,6 +64,7 @@ class Sample:
 
     outcome: Floats
     outcome_name: str
+    outcome_spec: ModelSpec
     regressors: Block
     threshold: Floats
     axis: Axis
@@ -81,6 +82,11 @@ class Sample:
         data = columns.as_frame(data)
         threshold = columns.numbers(columns.column(data, self.axis.name))
         return self.regressors.evaluate(data), threshold, data.index
+
+    def outcomes(self, data: pd.DataFrame) -> Floats:
+        """The outcome of new data, with NaN where it is missing."""
+        block = Block(self.outcome[:, None], (self.outcome_name,), self.outcome_spec)
+        return block.evaluate(data)[:, 0]
 
 
 def build_sample(
@@ -122,6 +128,7 @@ def build_sample(
     return Sample(
         outcome=outcome.values[:, 0],
         outcome_name=outcome.names[0],
+        outcome_spec=outcome.spec,
         regressors=blocks.pop("regressors"),
         threshold=threshold_values[rows],
         axis=Axis(threshold, holds_dates(threshold_column)),
