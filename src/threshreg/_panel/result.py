@@ -1,0 +1,107 @@
+"""The labelled result of `panel_jump`."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from threshreg._core import columns
+from threshreg._core.arrays import Bools, Floats
+from threshreg._core.groups import Groups
+from threshreg._core.options import check_choice
+from threshreg._core.result import Picture
+from threshreg._core.sample import Sample
+from threshreg._jump.intervals import DEFAULT_METHOD, PROFILE_METHODS
+from threshreg._jump.result import ProfileResult
+from threshreg._panel.clock import Clock
+
+
+@dataclass(frozen=True)
+class History:
+    """Where a lag is looked up: the outcomes of `sample`, which include the initial ones."""
+
+    sample: Sample
+    clock: Clock
+
+    def lags(self, entity: pd.Series, time: pd.Series, outcome: Floats | None = None) -> Floats:
+        """Each row's previous outcome, from these rows' own `outcome` or else from the sample."""
+        keys, periods = self.sample.keys, self.clock.periods(time)
+        known = pd.Series(self.sample.outcome, [keys["entity"], self.clock.periods(keys["time"])])
+        if outcome is not None:
+            known = pd.concat([pd.Series(outcome, [entity, periods]).dropna(), known])
+            known = known[~known.index.duplicated()]
+        lags = known.reindex(pd.MultiIndex.from_arrays([entity, periods - 1])).to_numpy()
+        return np.where(np.isnan(periods), np.nan, lags)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PanelResult(ProfileResult):
+    """`params` holds each regime's own coefficients, and then those that do not switch.
+
+    A bootstrap takes 1,000 draws and seed 0 unless told otherwise.
+    """
+
+    _kept: Bools
+    _history: History | None
+
+    @property
+    def effects(self) -> pd.Series:
+        """Each unit's effect: its mean outcome, less what the regressors explain."""
+        return self._effects.copy()
+
+    def threshold_interval(
+        self, method: str = DEFAULT_METHOD, level: float | None = None, *, robust: bool = False
+    ) -> pd.DataFrame:
+        """An interval for each threshold from its LR profile, the others held.
+
+        "disjoint" is the set of Hansen (1999) and Ramirez-Rondan (2015), and may take several rows;
+        "benchmark" spans it. "conservative", "midpoint", "interpolated" and "interpolated_midpoint"
+        are the refinements of Donayre, Eo and Morley. None depends on `cov`. In the static model,
+        `robust` corrects for heteroskedasticity.
+        """
+        check_choice("method", method, PROFILE_METHODS)
+        self._require_estimated("an interval")
+        return self._inverted_profiles(method, self._level(level), robust)
+
+    def predict(self, data: pd.DataFrame | None = None) -> pd.Series:
+        """Fitted values, unit effects included, for `data` or for the rows that were fitted.
+
+        The lagged outcome is the observed one, from `data` or else from the fitted panel. A row
+        without one, or of a unit that was not fitted, gets NaN.
+        """
+        fitted = super().predict(data)
+        return fitted + self._effects.reindex(self._key("entity", data)).to_numpy()
+
+    @cached_property
+    def _effects(self) -> pd.Series:
+        entity = self._sample.keys["entity"]
+        codes, labels = pd.factorize(entity, sort=True)
+        unexplained = self._sample.outcome - super().predict().to_numpy()
+        means = Groups(codes, self._sample.weights).means(unexplained)
+        return pd.Series(means, labels.rename(entity.name), name="effect")
+
+    def _key(self, role: str, data: pd.DataFrame | None) -> pd.Series:
+        fitted = self._sample.keys[role]
+        return fitted if data is None else columns.column(data, fitted.name)
+
+    def _inputs(self, data: pd.DataFrame | None) -> tuple[Floats, Floats, pd.Index]:
+        regressors, threshold, index = self._sample.inputs(data)
+        regressors = regressors[:, self._kept]
+        if self._history is not None:
+            outcome = None
+            if data is not None and self._sample.outcome_spec.required_variables <= set(data):
+                outcome = self._sample.outcomes(data)
+            lags = self._history.lags(self._key("entity", data), self._key("time", data), outcome)
+            regressors = np.column_stack([lags, regressors])
+        return regressors, threshold, index
+
+    def _picture(self) -> Picture:
+        picture = super()._picture()
+        effects = self._effects.reindex(self._sample.keys["entity"]).to_numpy()
+        return replace(
+            picture,
+            outcome=picture.outcome - effects + effects.mean(),
+            lines=[(points, line + effects.mean()) for points, line in picture.lines],
+            outcome_label=f"{self._sample.outcome_name}, regressors and effects at their means",
+        )

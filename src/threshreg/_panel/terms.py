@@ -1,0 +1,106 @@
+"""Which columns of the formula a panel model fits, and which of them switch."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import compress
+
+import numpy as np
+
+from threshreg._core.arrays import Bools, Floats, Ints
+from threshreg._core.errors import InputError
+from threshreg._core.groups import Groups
+from threshreg._core.sample import INTERCEPT, Block, Sample
+
+
+@dataclass(frozen=True)
+class Terms:
+    """`kept` marks the formula's columns that are fitted, and `moving` those that also switch.
+
+    `lag` names the lagged outcome, which comes before them all, if there is one.
+    """
+
+    regressors: Block
+    kept: Bools
+    moving: Bools
+    lag: tuple[str, ...]
+
+    @property
+    def names(self) -> list[str]:
+        return [*self.lag, *compress(self.regressors.names, self.kept)]
+
+    @property
+    def switches(self) -> Bools:
+        return np.concatenate([np.ones(len(self.lag), dtype=bool), self.moving[self.kept]])
+
+    def split(self, rows: Ints) -> tuple[Floats, Floats]:
+        """The switching and the fixed columns of these rows, without the lag."""
+        values = self.regressors.values[rows]
+        return values[:, self.moving], values[:, self.kept & ~self.moving]
+
+
+def with_period_effects(formula: str, time: str, wanted: bool) -> str:
+    """The formula, with the periods as categories if `wanted`."""
+    if not isinstance(formula, str):
+        return formula
+    if re.search(r"\blag\(", formula):
+        raise InputError(
+            "lag() in a formula follows the order of the rows and would cross from one unit to the "
+            "next. dynamic=True adds the lagged outcome; make any other lag a column."
+        )
+    return f"{formula} + 1 + {_period_term(time)}" if wanted else formula
+
+
+def choose_terms(
+    sample: Sample,
+    rows: Ints,
+    switching: Sequence[str] | None,
+    *,
+    dynamic: bool,
+    period_effects: bool,
+) -> Terms:
+    """The intercept is absorbed unless `switching` names it. `rows` are the modelled ones."""
+    regressors = sample.regressors
+    lag = (f"lag({sample.outcome_name})",) * dynamic
+    intercept = np.array([name == INTERCEPT for name in regressors.names], dtype=bool)
+    if switching is None:
+        periods = [_period_term(sample.keys["time"].name)] * period_effects
+        moving = ~intercept & ~regressors.positions(periods, "period_effects")
+    else:
+        named = [switching] if isinstance(switching, str) else switching
+        moving = regressors.positions([term for term in named if term not in lag], "switching")
+    kept = _present_categories(regressors, rows) & (moving | ~intercept)
+    terms = Terms(regressors, kept, moving & kept, lag)
+    if not terms.switches.any():
+        raise InputError(
+            "no term switches: name a regressor in the formula, or set switching=['Intercept']"
+        )
+
+    entity = sample.keys["entity"]
+    units = Groups(entity.iloc[rows].factorize()[0])
+    if (constant := units.holds_constant(regressors.values[rows]) & kept & ~intercept).any():
+        raise InputError(
+            f"{regressors.names[constant.argmax()]!r} never varies within a value of "
+            f"{entity.name!r}, so the unit effects absorb it. Leave it out of the formula."
+        )
+    return terms
+
+
+def _period_term(time: object) -> str:
+    return f"C({time})" if str(time).isidentifier() else f"C(`{time}`)"
+
+
+def _present_categories(regressors: Block, rows: Ints) -> Bools:
+    """Leave out the dummies of categories that these rows lack, such as the initial period.
+
+    If the base category is one of them, the next takes its place.
+    """
+    present = np.ones(len(regressors.names), dtype=bool)
+    for term, places in regressors.spec.term_indices.items():
+        if len(term.factors) == 1 and term.factors[0] in regressors.spec.factor_contrasts:
+            dummies = regressors.values[np.ix_(rows, places)]
+            seen = np.compress(dummies.any(axis=0), places)
+            seen = seen[1:] if (dummies.sum(axis=1) == 1).all() else seen
+            # With none left the term is constant, which the caller reports by name.
+            present[places] = np.isin(places, seen) if len(seen) else True
+    return present
