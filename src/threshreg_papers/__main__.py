@@ -3,6 +3,7 @@
 JOB is JSON: `step` names a module in `steps`, and the other keys are its keyword arguments.
 """
 
+import ctypes
 import json
 import sys
 from importlib import import_module
@@ -12,7 +13,15 @@ from threshreg._core.errors import InputError
 from threshreg_papers.errors import PipelineError
 
 
+def keep_freed_memory() -> None:
+    """Ask glibc to hold on to 32 MB, or each replication faults its arrays' pages in afresh."""
+    top_pad = -2
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(top_pad, 32 * 2**20)
+
+
 def main(job: str, *outputs: str) -> int:
+    keep_freed_memory()
     arguments = json.loads(job)
     run = import_module(f"threshreg_papers.steps.{arguments.pop('step')}").run
     try:

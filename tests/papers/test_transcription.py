@@ -18,7 +18,8 @@ WIDEST_GAP = {"table": 120, "prose": 2500}
 
 
 def in_order(numbers, text, gap):
-    patterns = [re.compile(rf"(?<![\d-]){re.escape(number)}") for number in numbers]
+    # An equation sets a minus sign apart from its number.
+    patterns = [re.compile(r"(?<![\d-])" + re.escape(n).replace(r"\-", "- ?")) for n in numbers]
     for first in patterns[0].finditer(text):
         end = first.end()
         for pattern in patterns[1:]:
@@ -43,7 +44,6 @@ def test_numbers_stand_in_the_paper(path):
     if not source.exists():
         pytest.skip("the papers' text is not here; see THRESHREG_PAPERS")
     text = re.sub("[\u2212\u2013\u2014]", "-", source.read_text(encoding="utf-8"))
-    text = re.sub(r"(?<=} )- (?=\d)", "-", text)  # "a - 0.067 x" in an equation
     for place, rows in pd.read_csv(path, dtype=str).groupby("place"):
         numbers = list(rows["published"])
         # A number that the text gives in another form says so: "Section 4, as 10.6%".

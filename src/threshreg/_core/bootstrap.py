@@ -1,4 +1,4 @@
-"""The one bootstrap driver: blocks of draws, multipliers, quantiles, intervals and tests."""
+"""The one bootstrap driver: blocks of draws, multipliers, intervals and tests."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -12,12 +12,13 @@ from threshreg._core.arrays import Floats, Seed, frozen
 from threshreg._core.covariance import Errors
 from threshreg._core.normals import normals
 from threshreg._core.options import MAX_DRAWS, check_count, check_fraction, generator
+from threshreg._core.quantiles import quantiles
 
 DEFAULT_DRAWS = 1000
 PERCENTILE_METHODS = ("percentile", "inverse_percentile", "symmetric")
 
 # A block should stay in the processor's cache, yet be wide enough for vector instructions.
-_BLOCK_CELLS = 32_768
+_BLOCK_CELLS = 65_536
 _VECTOR_WIDTH = 32
 _MAX_BLOCK_CELLS = 8_000_000
 
@@ -51,18 +52,6 @@ def multipliers(
             running = np.vstack([np.zeros(size), shocks.cumsum(axis=0)])
             shocks = (running[window:] - running[:-window]) / np.sqrt(window)
         yield shocks[errors.units]
-
-
-def quantiles(draws: Floats, *levels: float) -> list[Any]:
-    """`np.quantile` along the last axis, without its overhead."""
-    ordered = np.sort(draws)
-    last = ordered.shape[-1] - 1
-    found = []
-    for level in levels:
-        below, share = divmod(level * last, 1)
-        low, high = ordered[..., int(below)], ordered[..., min(int(below) + 1, last)]
-        found.append(low + share * (high - low))
-    return found
 
 
 def normal_interval(estimate: Floats, std_error: Floats, level: float) -> tuple[Floats, Floats]:

@@ -3,7 +3,7 @@
 Drawing normals is the largest cost of a bootstrap, and NumPy makes them one call at a time. This
 runs two of its own algorithms, the SFC64 generator and Marsaglia and Tsang's exact ziggurat, in
 parallel streams that vector instructions can advance together. The caller's generator seeds the
-streams, and settles the rare draws that fall outside a layer's rectangle.
+streams. A spare one settles the rare draws that fall outside a layer's rectangle.
 """
 
 import math
@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 
 from threshreg._core.arrays import Floats
 from threshreg._core.jit import kernel
+
+State = NDArray[np.uint64]  # (4, streams + 1)
 
 _STREAMS = 64
 _LAYERS = 1024
@@ -34,53 +36,69 @@ def _layer_edges() -> Floats:
 _EDGES = _layer_edges()
 
 
-@kernel
-def _advance(state: NDArray[np.uint64], bits: NDArray[np.uint64]) -> None:
-    """One SFC64 step of every stream. `state` is (4, streams)."""
-    for stream in range(len(bits)):
-        a, b, c, counter = state[0, stream], state[1, stream], state[2, stream], state[3, stream]
-        bits[stream] = result = a + b + counter
-        state[0, stream] = b ^ (b >> np.uint64(11))
-        state[1, stream] = c + (c << np.uint64(3))
-        state[2, stream] = ((c << np.uint64(24)) | (c >> np.uint64(40))) + result
-        state[3, stream] = counter + np.uint64(1)
+@kernel(inline="always")
+def _next(state: State, stream: int) -> np.uint64:
+    """One SFC64 step of one stream."""
+    a, b, c, counter = state[0, stream], state[1, stream], state[2, stream], state[3, stream]
+    result = a + b + counter
+    state[0, stream] = b ^ (b >> np.uint64(11))
+    state[1, stream] = c + (c << np.uint64(3))
+    state[2, stream] = ((c << np.uint64(24)) | (c >> np.uint64(40))) + result
+    state[3, stream] = counter + np.uint64(1)
+    return result
+
+
+@kernel(inline="always")
+def _propose(bits: np.uint64) -> tuple[float, np.uint64]:
+    """A point across a random layer, and that layer. They use different bits."""
+    layer = bits & np.uint64(_LAYERS - 1)
+    return ((np.int64(bits) >> 11) + 0.5) * 2.0**-52 * _EDGES[layer], layer
 
 
 @kernel
-def _outside(rng: np.random.Generator, value: float, layer: int) -> float:
-    """Finish a draw that fell in the tail or in a layer's wedge."""
-    if layer == 0:
-        while True:
-            excess = -np.log1p(-rng.random()) / _TAIL
-            if -2 * np.log1p(-rng.random()) >= excess * excess:
+def _uniform(state: State) -> float:
+    return (np.int64(_next(state, _STREAMS) >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
+@kernel
+def _settle(bits: np.uint64, state: State) -> float:
+    """The whole ziggurat for one draw, with the wedges and the tail."""
+    while True:
+        value, layer = _propose(bits)
+        outer, inner = _EDGES[layer], _EDGES[layer + np.uint64(1)]
+        if abs(value) < inner:
+            return value
+        while layer == 0:
+            excess = -np.log(_uniform(state)) / _TAIL
+            if -2 * np.log(_uniform(state)) >= excess * excess:
                 return np.copysign(_TAIL + excess, value)
-    low, high = np.exp(-0.5 * _EDGES[layer] ** 2), np.exp(-0.5 * _EDGES[layer + 1] ** 2)
-    if low + rng.random() * (high - low) < np.exp(-0.5 * value * value):
-        return value
-    return rng.standard_normal()
+        low, high = np.exp(-0.5 * outer * outer), np.exp(-0.5 * inner * inner)
+        if low + _uniform(state) * (high - low) < np.exp(-0.5 * value * value):
+            return value
+        bits = _next(state, _STREAMS)
 
 
 @kernel
-def _fill(rng: np.random.Generator, state: NDArray[np.uint64], out: Floats) -> None:
-    streams = state.shape[1]
-    bits, mask = np.empty(streams, np.uint64), np.uint64(_LAYERS - 1)
+def _fill(state: State, out: Floats) -> None:
+    streams = out.shape[1]
+    bits, missed = np.empty(streams, np.uint64), np.empty(streams, np.bool_)
     for step in range(len(out)):
-        _advance(state, bits)
+        for stream in range(streams):
+            bits[stream] = _next(state, stream)
         misses = 0
         for stream in range(streams):
-            layer = bits[stream] & mask
-            value = ((np.int64(bits[stream]) >> 11) + 0.5) * 2.0**-52 * _EDGES[layer]
+            value, layer = _propose(bits[stream])
             out[step, stream] = value
-            misses += abs(value) >= _EDGES[layer + np.uint64(1)]
+            missed[stream] = abs(value) >= _EDGES[layer + np.uint64(1)]
+            misses += missed[stream]
         for stream in range(streams if misses else 0):
-            missed = np.int64(bits[stream] & mask)
-            if abs(out[step, stream]) >= _EDGES[missed + 1]:
-                out[step, stream] = _outside(rng, out[step, stream], missed)
+            if missed[stream]:
+                out[step, stream] = _settle(bits[stream], state)
 
 
 def normals(rng: np.random.Generator, *shape: int) -> Floats:
-    """Independent N(0, 1) draws. Below a few thousand, `rng.standard_normal` is quicker."""
+    """Independent N(0, 1) draws. Below a thousand or so, `rng.standard_normal` is quicker."""
     size = math.prod(shape)
     out = np.empty((-(-size // _STREAMS), _STREAMS))
-    _fill(rng, rng.integers(2**64, size=(4, _STREAMS), dtype=np.uint64), out)
+    _fill(rng.integers(2**64, size=(4, _STREAMS + 1), dtype=np.uint64), out)
     return out.reshape(-1)[:size].reshape(shape)

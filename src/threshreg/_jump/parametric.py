@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from threshreg._core.arrays import Floats, Seed
-from threshreg._core.bootstrap import block_sizes, percentile_interval, quantiles
+from threshreg._core.bootstrap import block_sizes, percentile_interval
 from threshreg._core.errors import InputError
 from threshreg._core.jit import kernel
 from threshreg._core.linear import stack
 from threshreg._core.normals import normals
 from threshreg._core.options import generator
+from threshreg._core.quantiles import quantiles
 from threshreg._core.scan import NEGLIGIBLE, f_statistic, fill_gains
 from threshreg._jump.fit import JumpFit
 from threshreg._jump.intervals import invert_profile

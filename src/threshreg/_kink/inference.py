@@ -1,4 +1,4 @@
-"""The bootstraps of Hansen (2017): Algorithms 1, 2 and 3, and the intervals of Tables 2 and 3.
+"""The bootstraps of Hansen (2017): Algorithms 1 and 2, and the intervals of Tables 2 and 3.
 
 Each takes `multipliers`, blocks of shape (rows, draws), so that one set can serve them all.
 """
@@ -14,14 +14,13 @@ from threshreg._core.bootstrap import (
     BootstrapTest,
     normal_interval,
     percentile_interval,
-    quantiles,
 )
-from threshreg._core.linear import stack
+from threshreg._core.quantiles import quantiles
 from threshreg._core.scan import f_statistic, wild_residuals
 from threshreg._core.search import hypothesis
 from threshreg._kink.fit import KinkFit, chi2_critical_value
 from threshreg._kink.model import KinkModel
-from threshreg._kink.segments import broken_line, hinges, kink_gradients, segment_columns
+from threshreg._kink.segments import hinges
 
 COEFFICIENT_METHODS = ("wald", *PERCENTILE_METHODS)
 KINK_METHODS = (*COEFFICIENT_METHODS, "inversion", "bootstrap_inversion")
@@ -47,7 +46,7 @@ def kink_test(model: KinkModel, count: int, multipliers: Iterable[Floats]) -> Bo
     simulated = []
     for block in multipliers:
         drawn, _, squares = wild_residuals(zeros, residuals, block, basis)
-        simulated.append(f_statistic(model.rows, squares, squares - scan.best_of_each(drawn).gains))
+        simulated.append(f_statistic(model.rows, squares, squares - scan.best_of_each(drawn)[0]))
     return BootstrapTest(hypothesis(count, "kink"), float(statistic), np.concatenate(simulated))
 
 
@@ -77,7 +76,7 @@ def _refit_one_kink(fit: KinkFit, multipliers: Iterable[Floats]) -> Refits:
     for block in multipliers:
         drawn, loadings, squares = wild_residuals(fitted, fit.residuals, block, basis.T)
         at_estimate = squares - (hinge @ drawn) ** 2
-        blocks.append(np.vstack([*scan.best_of_each(drawn), squares, at_estimate, loadings]))
+        blocks.append(np.concatenate([scan.best_of_each(drawn), [squares, at_estimate], loadings]))
     joined = np.hstack(blocks)
     (gains, kinks, changes, squares, at_estimate), loadings = joined[:5], joined[5:]
 
@@ -126,26 +125,3 @@ def kink_intervals(fit: KinkFit, method: str, level: float, refits: Refits | Non
         assert refits is not None
         (critical,) = quantiles(refits.statistics, level)
     return np.array([fit.inverted_interval(which, critical[which]) for which in range(count)])
-
-
-def naive_margins(fit: KinkFit, x: Floats, controls: Floats, level: float) -> Floats:
-    """Half the width of the delta-method band, which ignores the corner at a kink."""
-    gradient = stack(segment_columns(x, fit.kinks), controls)
-    if len(fit.parameters) > len(fit.coefficients):
-        gradient = stack(gradient, kink_gradients(x, fit.slopes, fit.kinks))
-    variances = np.maximum(np.einsum("ij,ij->i", gradient @ fit.covariance, gradient), 0)
-    return np.sqrt(variances * chi2_critical_value(level))
-
-
-def numerical_delta_margins(
-    fit: KinkFit, x: Floats, controls: Floats, level: float, refits: Refits, step: float
-) -> Floats:
-    """Algorithm 3: half the width of the band, with epsilon = `step` / sqrt(n)."""
-    width = len(fit.coefficients)
-    shifts = refits.parameters - fit.parameters[:, None]
-    errors = stack(segment_columns(x, fit.kinks), controls) @ shifts[:width]
-    if len(shifts) > width:
-        kinks = fit.kinks[:, None]
-        errors += broken_line(x, fit.slopes / step, kinks + step * shifts[width:])
-        errors -= broken_line(x, fit.slopes / step, kinks)
-    return quantiles(np.abs(errors, out=errors), level)[0]

@@ -44,20 +44,20 @@ def best_hinges(
     ramp: Floats,
     residuals: Floats,
     splits: Ints,
-    starts: Floats,
-    widths: Floats,
+    ends: Floats,
     moments: Floats,
     up: bool,
+    best: Floats,
     by_gap: Floats,
-) -> Floats:
-    """The best kink for each column of `residuals` (rows, draws).
+) -> None:
+    """Improve `best` (3, draws): the gain, kink and change of slope for each column of `residuals`.
 
-    Returns (4, draws): the gain, the gap, the distance into it, and the hinge's coefficient. If
-    `by_gap` (2, gaps) is not empty, it receives the first column's gain and distance in each gap.
+    `ends` (3, gaps) holds each gap's distance from the end of the data, its nearer end and its
+    farther one. If `by_gap` (2, gaps) is not empty, it gets the first column's gains and kinks.
     """
     rows, draws = residuals.shape
     level_score, ramp_score = np.zeros(draws), np.zeros(draws)
-    best, here = np.zeros((4, draws)), np.zeros((3, draws))
+    here, direction = np.zeros((3, draws)), 1.0 if up else -1.0
     done = 0
     for gap in range(len(splits)):
         while done < splits[gap]:
@@ -67,13 +67,14 @@ def best_hinges(
                 level_score[draw] += root * residuals[row, draw]
                 ramp_score[draw] += distance * residuals[row, draw]
             done += 1
-        start, width = starts[gap], widths[gap]
+        start, near, far = ends[0, gap], ends[1, gap], ends[2, gap]
+        width = abs(far - near)
         big_a, big_b, big_c = moments[gap, 0], moments[gap, 1], moments[gap, 2]
         floor = moments[gap, 3]
         at_start = 1 / big_a if big_a > floor else 0.0
         for draw in range(draws):
             a = start * level_score[draw] - ramp_score[draw]
-            here[0, draw], here[1, draw], here[2, draw] = a * a * at_start, 0.0, a * at_start
+            here[0, draw], here[1, draw], here[2, draw] = a * a * at_start, near, a * at_start
         if width > 0:
             for draw in range(draws):
                 b = level_score[draw]
@@ -84,14 +85,12 @@ def best_hinges(
                 coefficient = score / length
                 better = (length > floor) & (score * coefficient > here[0, draw])
                 here[0, draw] = score * coefficient if better else here[0, draw]
-                here[1, draw] = t if better else 0.0
+                here[1, draw] = (far if t == width else near + direction * t) if better else near
                 here[2, draw] = coefficient if better else here[2, draw]
         for draw in range(draws):
             better = here[0, draw] > best[0, draw]
             best[0, draw] = here[0, draw] if better else best[0, draw]
-            best[1, draw] = gap if better else best[1, draw]
-            best[2, draw] = here[1, draw] if better else best[2, draw]
-            best[3, draw] = here[2, draw] if better else best[3, draw]
+            best[1, draw] = here[1, draw] if better else best[1, draw]
+            best[2, draw] = here[2, draw] if better else best[2, draw]
         if by_gap.size:
             by_gap[0, gap], by_gap[1, gap] = here[0, 0], here[1, 0]
-    return best

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from threshreg._core import bootstrap
@@ -12,11 +11,9 @@ from threshreg._core.bootstrap import BootstrapTest
 from threshreg._core.errors import InputError
 from threshreg._core.options import check_choice, check_positive, refuse
 from threshreg._core.result import Profile
-from threshreg._kink import inference
+from threshreg._kink import bands, inference
 from threshreg._kink.broken_line import BrokenLineResult
 from threshreg._kink.fit import KinkFit, chi2_critical_value
-
-_BAND_POINTS_AT_ONCE = 2_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -92,18 +89,10 @@ class KinkResult(BrokenLineResult):
         level, (x, controls, index) = self._level(level), self._inputs(data)
         if (refits := self._refits(method, draws, seed)) is None:
             refuse("to the wald band", step=step)
-            margins = inference.naive_margins(self._fit, x, controls, level)
+            margins = bands.naive_margins(self._fit, x, controls, level)
         else:
             step = 1.0 if step is None else check_positive("step", step)
-            parts = np.array_split(np.arange(len(x)), -(-len(x) // _BAND_POINTS_AT_ONCE))
-            margins = np.concatenate(
-                [
-                    inference.numerical_delta_margins(
-                        self._fit, x[p], controls[p], level, refits, step
-                    )
-                    for p in parts
-                ]
-            )
+            margins = bands.numerical_delta_margins(self._fit, x, controls, level, refits, step)
         line = self._line(x, controls)
         return pd.DataFrame(
             {"fitted": line, "lower": line - margins, "upper": line + margins}, index

@@ -1,7 +1,6 @@
 """The search for one more kink, given the columns already in the regression."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,14 +11,6 @@ from threshreg._core.scan import first_best
 from threshreg._kink.kernels import best_hinges, hinge_moments
 
 _NO_PROFILE = np.empty((2, 0))
-
-
-class BestKinks(NamedTuple):
-    """For each draw: the fall in the sum of squares, the kink, and the change of slope there."""
-
-    gains: Floats
-    kinks: Floats
-    slope_changes: Floats
 
 
 def gaps(support: Support, ranges: Sequence[tuple[float, float]]) -> tuple[Floats, Floats]:
@@ -49,30 +40,18 @@ class _Half:
     ) -> None:
         ordered = support.ordered
         end = ordered[0] if up else ordered[-1]
-        self.up, self.near, self.far = up, near, far
+        self.up, self.ends = up, np.array([np.abs(near - end), near, far])
         self.ramp = np.stack([root, root * np.abs(ordered - end)])
-        self.starts, self.widths = np.abs(near - end), np.abs(far - near)
         if up:
             self.splits = support.splits(near)
         else:
             self.splits = len(ordered) - np.searchsorted(ordered, near[::-1])[::-1]
-        self.moments = hinge_moments(self.ramp, span.basis.T, self.splits, self.starts, up)
+        self.moments = hinge_moments(self.ramp, span.basis.T, self.splits, self.ends[0], up)
 
-    def run(self, residuals: Floats, by_gap: Floats = _NO_PROFILE) -> Floats:
-        return best_hinges(
-            self.ramp,
-            residuals,
-            self.splits,
-            self.starts,
-            self.widths,
-            self.moments,
-            self.up,
-            by_gap,
+    def improve(self, best: Floats, residuals: Floats, by_gap: Floats = _NO_PROFILE) -> None:
+        best_hinges(
+            self.ramp, residuals, self.splits, self.ends, self.moments, self.up, best, by_gap
         )
-
-    def locate(self, gap: np.ndarray | slice, distance: Floats) -> Floats:
-        inside = self.near[gap] + (distance if self.up else -distance)
-        return np.where(distance == self.widths[gap], self.far[gap], inside)
 
 
 class KinkScan:
@@ -81,7 +60,7 @@ class KinkScan:
     def __init__(
         self, support: Support, root_weights: Floats, span: Span, lows: Floats, highs: Floats
     ) -> None:
-        self.span, self.lows, self.highs = span, lows, highs
+        self.span = span
         middle = int(np.searchsorted(lows, support.ordered[len(support.ordered) // 2]))
         ends = [(lows[:middle], highs[:middle]), (highs[middle:][::-1], lows[middle:][::-1])]
         self._halves = [
@@ -92,14 +71,13 @@ class KinkScan:
 
     def profile(self, residuals: Floats) -> tuple[Floats, Floats]:
         """The best kink within each gap, in rising order, and its gain."""
-        kinks, gains = [], []
+        parts = []
         for half in self._halves:
-            by_gap = np.empty((2, len(half.near)))
-            half.run(residuals.reshape(-1, 1), by_gap)
-            rising = slice(None, None, 1 if half.up else -1)
-            gains.append(by_gap[0, rising])
-            kinks.append(half.locate(slice(None), by_gap[1])[rising])
-        return np.concatenate(kinks), np.concatenate(gains)
+            by_gap = np.empty((2, len(half.splits)))
+            half.improve(np.zeros((3, 1)), residuals.reshape(-1, 1), by_gap)
+            parts.append(by_gap if half.up else by_gap[:, ::-1])
+        gains, kinks = np.concatenate(parts, axis=1)
+        return kinks, gains
 
     def best(self, residuals: Floats) -> tuple[float, float]:
         """The kink with the largest gain, and that gain. The lowest of tied kinks wins."""
@@ -107,10 +85,9 @@ class KinkScan:
         place = first_best(gains)
         return float(kinks[place]), float(gains[place])
 
-    def best_of_each(self, residuals: Floats) -> BestKinks:
-        """The best kink for each column of `residuals` (rows, draws)."""
-        found = []
+    def best_of_each(self, residuals: Floats) -> Floats:
+        """The best gain, kink and change of slope (3, draws) for `residuals` (rows, draws)."""
+        best = np.full((3, residuals.shape[1]), -1.0)
         for half in self._halves:
-            gain, gap, distance, change = half.run(residuals)
-            found.append(np.array([gain, half.locate(gap.astype(int), distance), change]))
-        return BestKinks(*np.where(found[-1][0] > found[0][0], found[-1], found[0]))
+            half.improve(best, residuals)
+        return best

@@ -29,14 +29,6 @@ def segment_columns(x: Floats, kinks: Floats) -> Floats:
     return np.array([np.minimum(x - kinks[0], 0), *above]).T
 
 
-def broken_line(x: Floats, slopes: Floats, kinks: Floats) -> Floats:
-    """The line at each x (points) for each set of `kinks` (kinks, sets), as (points, sets)."""
-    line = slopes[0] * (x[:, None] - kinks[0])
-    for change, kink in zip(np.diff(slopes), kinks, strict=True):
-        line += change * np.maximum(x[:, None] - kink, 0)
-    return line
-
-
 def kink_gradients(x: Floats, slopes: Floats, kinks: Floats) -> Floats:
     """The line's derivative in each kink, (rows, kinks): the last block of H in section 5."""
     gradients = -np.diff(slopes) * steps(x, kinks)

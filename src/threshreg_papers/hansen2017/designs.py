@@ -8,10 +8,10 @@ import pandas as pd
 from threshreg._core.arrays import Floats
 from threshreg._core.bootstrap import multipliers
 from threshreg._core.ranges import SearchRange
-from threshreg._kink import inference
+from threshreg._kink import bands, inference
 from threshreg._kink.fit import KinkFit
 from threshreg._kink.model import KinkModel
-from threshreg._kink.segments import broken_line
+from threshreg._kink.segments import segment_columns
 from threshreg_papers.hansen2017.grids import points
 from threshreg_papers.simulation.runner import Record
 
@@ -61,11 +61,11 @@ def debt_coverage(
     if slope_above in band_slopes:
         x = points(**band_points)
         means = np.tile(controls.mean(axis=0), (len(x), 1))
-        line = broken_line(x, fit.slopes, fit.kinks[:, None])[:, 0] + means @ fit.coefficients[2:]
+        line = segment_columns(x, fit.kinks) @ fit.slopes + means @ fit.coefficients[2:]
         miss = np.abs(line - debt_effect(x) - persistence * means[:, 1])
-        record["band, naive"] = miss <= inference.naive_margins(fit, x, means, level)
+        record["band, naive"] = miss <= bands.naive_margins(fit, x, means, level)
         for step in band_steps:
-            margins = inference.numerical_delta_margins(fit, x, means, level, refits, step)
+            margins = bands.numerical_delta_margins(fit, x, means, level, refits, step)
             record[f"band, c={step:g}"] = miss <= margins
     return record
 

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from threshreg import kink
-from threshreg._core.bootstrap import multipliers, quantiles
+from threshreg._core.bootstrap import multipliers
+from threshreg._core.quantiles import quantiles
 from threshreg._kink import inference
 from threshreg._kink.fit import chi2_critical_value
 from threshreg._kink.result import KinkResult
@@ -32,7 +33,9 @@ def debt_kink(
     error_repeats: int,
 ) -> Frames:
     sample = debt.assign(lag_growth=debt["growth"].shift(), lag_debt=debt["debt"].shift()).dropna()
-    fit = kink(FORMULA, sample, threshold="lag_debt", grid=list(points(*bounds, grid_step)), level=level)
+    fit = kink(
+        FORMULA, sample, threshold="lag_debt", grid=list(points(*bounds, grid_step)), level=level
+    )
     linear = kink(FORMULA, sample, threshold="lag_debt", n_thresholds=0)
     numbers: dict[str, Estimate | float] = {
         **_estimates(fit, TERMS, ""),

@@ -1,0 +1,61 @@
+"""Quantiles of bootstrap draws. A band needs hundreds for each sample, so they are not sorted."""
+
+from typing import Any
+
+import numpy as np
+
+from threshreg._core.arrays import Floats
+from threshreg._core.jit import kernel
+
+
+@kernel
+def quantile(values: Floats, level: float) -> float:
+    """`np.quantile` of a vector, which is overwritten: quickselect with no branch in its loops."""
+    size, position = len(values), level * (len(values) - 1)
+    rank, following = int(position), np.inf
+    share = position - rank
+    while True:
+        a, b, c = values[0], values[size // 2], values[size - 1]
+        pivot = max(min(a, b), min(max(a, b), c))
+        below = above = equal = 0
+        for place in range(size):
+            below += values[place] < pivot
+            above += values[place] > pivot
+            equal += values[place] == pivot
+        if below + above + equal < size:
+            return np.nan
+        if below <= rank < below + equal:
+            break
+        if rank < below:
+            sign, following = -1.0, pivot
+        else:
+            sign, rank = 1.0, rank - below - equal
+        kept = np.uint64(0)
+        for place in range(size):
+            value = values[place]
+            values[kept] = value
+            kept += np.uint64(sign * value > sign * pivot)
+        size = np.int64(kept)
+    if share == 0 or rank + 1 < below + equal:
+        return pivot
+    for place in range(size):
+        if pivot < values[place] < following:
+            following = values[place]
+    return pivot + share * (following - pivot)
+
+
+@kernel
+def _of_rows(rows: Floats, level: float) -> Floats:
+    found = np.empty(len(rows))
+    for row in range(len(rows)):
+        found[row] = quantile(rows[row], level)
+    return found
+
+
+def quantiles(draws: Floats, *levels: float) -> list[Any]:
+    """`np.quantile` along the last axis, at each level."""
+    *shape, count = draws.shape
+    return [
+        _of_rows(np.array(draws, float, order="C").reshape(-1, count), level).reshape(shape)[()]
+        for level in levels
+    ]
