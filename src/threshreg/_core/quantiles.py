@@ -1,4 +1,8 @@
-"""Quantiles of bootstrap draws. A band needs hundreds for each sample, so they are not sorted."""
+"""Quantiles of bootstrap draws. A band needs hundreds for each sample, so they are not sorted.
+
+The quantile at level p of B draws is number p (B + 1) in order, interpolated: NumPy's "weibull"
+method. It makes a test exact for a pivot, and is the reason for counts such as 199.
+"""
 
 from typing import Any
 
@@ -10,8 +14,9 @@ from threshreg._core.jit import kernel
 
 @kernel
 def quantile(values: Floats, level: float) -> float:
-    """`np.quantile` of a vector, which is overwritten: quickselect with no branch in its loops."""
-    size, position = len(values), level * (len(values) - 1)
+    """The quantile of a vector, which is overwritten: quickselect with no branch in its loops."""
+    size = len(values)
+    position = min(max(round(level * (size + 1), 9) - 1, 0), size - 1)
     rank, following = int(position), np.inf
     share = position - rank
     while True:
@@ -35,7 +40,7 @@ def quantile(values: Floats, level: float) -> float:
             value = values[place]
             values[kept] = value
             kept += np.uint64(sign * value > sign * pivot)
-        size = np.int64(kept)
+        size = below if sign < 0 else above
     if share == 0 or rank + 1 < below + equal:
         return pivot
     for place in range(size):
@@ -53,7 +58,7 @@ def _of_rows(rows: Floats, level: float) -> Floats:
 
 
 def quantiles(draws: Floats, *levels: float) -> list[Any]:
-    """`np.quantile` along the last axis, at each level."""
+    """The quantile along the last axis, at each level."""
     *shape, count = draws.shape
     return [
         _of_rows(np.array(draws, float, order="C").reshape(-1, count), level).reshape(shape)[()]
