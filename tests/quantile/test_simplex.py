@@ -79,6 +79,18 @@ def test_rank_scores_solve_the_dual(kind):
     assert tau - 1 - 1e-8 <= scores.min() <= scores.max() <= tau + 1e-8
 
 
+def test_empty_segments_leave_no_error_in_the_basis():
+    rng = np.random.default_rng(0)
+    x, y = np.sort(rng.integers(-5, 10, 15)) / 4.0, rng.normal(size=15).round(1)
+    arguments = (x, y, np.empty((15, 0)), np.ones(15), 0.9, 3)
+    lp = load(*arguments)
+    for _ in range(2000):
+        lows, highs = np.sort(np.sort(rng.choice(x, (2, 3)), axis=0))
+        signs = rng.choice([-1.0, 1.0], 3)
+        afresh = solve(load(*arguments), lows, highs, signs)
+        assert solve(lp, lows, highs, signs) == pytest.approx(afresh, abs=1e-8)
+
+
 def test_thousands_of_restarts_on_tied_data_neither_cycle_nor_drift(highs):
     rng = np.random.default_rng(3)
     x, y = np.sort(rng.integers(0, 12, 400)) / 4.0, rng.integers(0, 3, 400).astype(float)

@@ -27,7 +27,9 @@ from threshreg._quantile.program import (
 from threshreg._quantile.simplex import solve
 
 TIE = 1e-10  # losses this close, per unit of weight, are equal
+NONE, WEAKEST, ALL = 0, 1, 2
 _MAX_SWEEPS = 6
+_SMALL_GAIN = 0.05  # in units of one row's mean loss
 
 
 @kernel(**INNER)
@@ -72,6 +74,15 @@ def _widest(
 
 
 @kernel(**INLINE)
+def _holds_centre(work: Scratch) -> bool:
+    holds = True
+    for k in range(len(work.centre)):
+        holds &= work.boxes[-1, 0, k] <= work.centre[k] <= work.boxes[-1, 1, k]
+        holds &= work.signs[k] == work.usual[k]
+    return holds
+
+
+@kernel(**INLINE)
 def _read_kinks(lp: Program, lows: Floats, highs: Floats, kinks: Floats) -> None:
     for k in range(len(kinks)):
         point = meeting_point(lp, k)
@@ -95,9 +106,7 @@ def search(
     copy_into(boxes[0, 0], work.root[0])
     copy_into(boxes[0, 1], work.root[1])
     excess = np.inf  # roughly how far the profile stands above the best, near the last box solved
-    for k in range(len(best)):
-        if work.root[0, k] < best[k] < work.root[1, k] and work.signs[k] == work.usual[k]:
-            excess = 0.0
+    copy_into(work.centre, best)
     while top > 0 and budget > 0:
         top -= 1
         copy_into(lows, boxes[top, 0])
@@ -105,7 +114,9 @@ def search(
         if not admissible(lp, domain, lows, highs):
             continue
         k, below, above, left_out = _widest(lp, domain, work, best)
-        if k < 0 or left_out < excess:  # otherwise the bound would hardly dismiss the box
+        if _holds_centre(work):
+            excess = 0.0
+        if k < 0 or left_out < 0.75 * excess:  # otherwise the bound would hardly dismiss the box
             bound = solve(lp, lows, highs, work.signs)
             budget -= 1
             excess = bound + left_out - loss
@@ -122,6 +133,8 @@ def search(
                     copy_into(best, found)
                     loss = bound
                 continue
+        if lows[k] < best[k] < highs[k] and excess == 0.0:
+            work.centre[k] = below
         lower_first = np.int64(best[k] < below)
         _push(boxes, top + lower_first, k, lows[k], below)
         _push(boxes, top + 1 - lower_first, k, above, highs[k])
@@ -140,19 +153,37 @@ def start_search(lp: Program, work: Scratch, kinks: Floats) -> float:
     return loss
 
 
+@kernel(**INLINE)
+def _weakest(lp: Program, kinks: Floats) -> int:
+    """The kink whose corner stands least far from the chord between its neighbours, by rows."""
+    weakest, least = 0, np.inf
+    for k in range(len(kinks)):
+        below = kinks[k] - (kinks[k - 1] if k else lp.x[0])
+        above = (kinks[k + 1] if k + 1 < len(kinks) else lp.x[lp.state[0].n_rows - 1]) - kinks[k]
+        height = slope_change(lp, k) * below * above / (below + above)
+        strength = height**2 * (lp.shapes[k, 0] + lp.shapes[k + 1, 0])
+        if strength < least:
+            weakest, least = k, strength
+    return weakest
+
+
 @kernel(**ENTRY)
 def sweep(
-    lp: Program, domain: Domain, work: Scratch, kinks: Floats, budget: int, leap: bool
+    lp: Program, domain: Domain, work: Scratch, kinks: Floats, budget: int, leaping: int
 ) -> float:
-    """Move one kink at a time to its best place, until none moves. Return the loss.
+    """Move one kink at a time to its best place, until none gains much. Return the loss.
 
-    With `leap` a kink may also pass its neighbours, and bend the other way.
+    `leaping` says which kinks may also pass their neighbours, and bend the other way.
     """
     n_kinks, others, settled, loss = len(kinks), work.trial, 0, np.inf
+    first = weakest = 0
     for turn in range(_MAX_SWEEPS * n_kinks):
         if settled <= 1:
             loss = start_search(lp, work, kinks)
-        k, before = turn % n_kinks, loss
+            weakest = _weakest(lp, kinks)
+            first = first if turn else weakest
+        k, before = (first + turn) % n_kinks, loss
+        leap = leaping == ALL or (leaping == WEAKEST and k == weakest)
         copy_into(others, kinks)
         for attempt in range(2 * n_kinks if leap else 1):
             slot = (k + (attempt >> 1)) % n_kinks
@@ -163,7 +194,7 @@ def sweep(
             work.root[1, slot] = work.root[1, slot + 1] if slot < n_kinks - 1 else domain.upper
             work.signs[slot] = -work.usual[k] if attempt & 1 else work.usual[k]
             loss = search(lp, domain, work, kinks, loss, budget)
-        settled = 1 if loss < before * (1.0 - 1e-6) else settled + 1
+        settled = 1 if loss < before * (1.0 - _SMALL_GAIN / lp.state[0].n_rows) else settled + 1
         if settled >= n_kinks:
             break
     return loss
@@ -184,4 +215,4 @@ def refit_samples(
         resample(lp, counts[b], spare)
         if not len(domain.grid):
             iterate(spare, domain, work, found[b], np.int64(0), np.int64(0))
-        sweep(spare, domain, work, found[b], budget, np.False_)
+        sweep(spare, domain, work, found[b], budget, np.int64(NONE))

@@ -25,6 +25,7 @@ class Scratch(NamedTuple):
     joined: Floats  # (K,) ones: the signs for a fit at given kinks
     signs: Floats  # (K,) of the slope changes, in a search
     usual: Floats  # (K,) their signs in the fit that it starts from
+    centre: Floats  # (K,) the point that a search sweeps outward from
     trial: Floats  # (K,)
     proposal: Floats  # (K,)
     root: Floats  # (2, K) lowest and highest position of each kink in a search
@@ -40,6 +41,7 @@ def scratch(n_rows: int, n_kinks: int, n_visits: int = 0) -> Scratch:
         joined=np.ones(n_kinks),
         signs=np.ones(n_kinks),
         usual=np.ones(n_kinks),
+        centre=np.zeros(n_kinks),
         trial=np.zeros(n_kinks),
         proposal=np.zeros(n_kinks),
         root=np.zeros((2, n_kinks)),

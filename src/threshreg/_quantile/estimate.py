@@ -1,6 +1,7 @@
 """From a model to its kinks: a given number, or as many as backward elimination keeps."""
 
 from dataclasses import dataclass
+from math import log
 
 import numpy as np
 import pandas as pd
@@ -45,7 +46,8 @@ class Elimination:
         self._most = model.room(settings.max_thresholds)
         self._locator = locator = Locator(model, tau, self._most)
         self._counts = resample_counts(rng, settings.restarts, model.rows)
-        start = locator.survivors(self._most)
+        self._unmoved = locator.evaluate(locator.dispersed(self._most))
+        start = locator.survivors(self._unmoved.positions)
         self._first = len(start)
         self._fits: dict[int, Kinks] = {
             self._first: locator.fit(start, self._counts, settings.polish)
@@ -54,11 +56,16 @@ class Elimination:
     def count(self, penalty: float | str) -> int:
         """Drop kinks while the criterion falls.
 
-        Step 1 can discard a real kink. So when polishing, if none is dropped, kinks are added.
+        Step 1 can discard real kinks. So when polishing, kinks are added if none was dropped, and
+        the elimination starts again from the top if the starting kinks beat its choice.
         """
         chosen = self._walk(self._first, 0, penalty)
-        if self._settings.polish and chosen == self._first:
-            return self._walk(chosen, self._most, penalty)
+        if not self._settings.polish:
+            return chosen
+        if chosen == self._first:
+            chosen = self._walk(chosen, self._most, penalty)
+        if self._score(self._unmoved, penalty) < self._criterion(chosen, penalty):
+            return self._walk(self._most, 0, penalty)
         return chosen
 
     def choose(self) -> tuple[Floats, pd.DataFrame]:
@@ -75,17 +82,20 @@ class Elimination:
         return fits[chosen].positions, pd.DataFrame(path, counts)
 
     def _criterion(self, count: int, penalty: float | str) -> float:
-        """The strengthened BIC (2.5)."""
         if count not in self._fits:
             start = self._locator.dispersed(count)
             self._fits[count] = self._locator.fit(start, self._counts, self._settings.polish)
-        model, log_n = self._model, np.log(self._model.rows)
+        return self._score(self._fits[count], penalty)
+
+    def _score(self, kinks: Kinks, penalty: float | str) -> float:
+        """The strengthened BIC (2.5)."""
+        model, log_n = self._model, log(self._model.rows)
         if isinstance(penalty, str):
-            penalty = log_n if penalty == "log" else np.log(log_n)
+            penalty = log_n if penalty == "log" else log(log_n)
         # Below this floor the loss is rounding error, which earns no kink.
-        mean_loss = max(self._fits[count].loss / model.rows, 10 * TIE) * model.y_scale
-        size = 2 + model.controls.shape[1] + 2 * count
-        return np.log(mean_loss) + size * penalty * log_n / (2 * model.rows)
+        mean_loss = max(kinks.loss / model.rows, 10 * TIE) * model.y_scale
+        size = 2 + model.controls.shape[1] + 2 * len(kinks.positions)
+        return log(mean_loss) + size * penalty * log_n / (2 * model.rows)
 
     def _walk(self, count: int, end: int, penalty: float | str) -> int:
         step = 1 if end > count else -1

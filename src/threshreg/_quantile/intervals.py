@@ -27,10 +27,8 @@ def wald_intervals(fit: QuantileFit, level: float) -> Floats:
     return np.column_stack(bootstrap.normal_interval(fit.kinks, kink_errors(fit), level))
 
 
-def percentile_intervals(
-    fit: QuantileFit, level: float, draws: int | None, seed: Seed | None, polish: bool
-) -> Floats:
-    """Quantiles of the kinks of paired bootstrap samples, which keep clusters whole."""
+def bootstrap_kinks(fit: QuantileFit, draws: int | None, seed: Seed | None, polish: bool) -> Floats:
+    """The kinks (kinks, draws) of paired bootstrap samples, which keep clusters whole."""
     model, rng = fit.model, generator(seed)
     errors = model.errors
     if errors.kind == "hac":
@@ -42,8 +40,11 @@ def percentile_intervals(
         else:
             counts = resample_counts(rng, size, errors.n_units).take(errors.units, axis=1)
         found.append(locator.refit(fit.positions, counts, polish))
-    kinks = model.kinks(np.vstack(found).T)
-    return np.column_stack(bootstrap.percentile_interval("percentile", fit.kinks, kinks, level))
+    return model.kinks(np.vstack(found).T)
+
+
+def percentile_intervals(fit: QuantileFit, level: float, drawn: Floats) -> Floats:
+    return np.column_stack(bootstrap.percentile_interval("percentile", fit.kinks, drawn, level))
 
 
 class RankScoreTest:
@@ -102,10 +103,8 @@ def score_intervals(fit: QuantileFit, level: float, step: float, smoothing: floa
     span = model.domain.upper - model.domain.lower
     ends = []
     for which, error in enumerate(kink_errors(fit) / model.x_scale):
-        if not error > 0:
-            raise InputError(
-                f"kink {which + 1} has no standard error to smooth by; use method='percentile'"
-            )
+        if not error > 0:  # the sandwich is singular: fall back on the order of magnitude
+            error = 1 / np.sqrt(model.rows)
         test = RankScoreTest(fit, which, min(smoothing * error, 1.0))
         stride = np.clip(step * error, span / _STEPS_IN_RANGE[1], span / _STEPS_IN_RANGE[0])
         ends.append([test.first_rejection(way * stride, critical_value) for way in (-1, 1)])

@@ -60,9 +60,9 @@ class Locator:
         even = self.model.quantiles(np.arange(1, n_kinks + 1) / (n_kinks + 1))
         return even if self.allows(even) else self.model.packed(n_kinks)
 
-    def survivors(self, n_kinks: int) -> Floats:
-        """Step 1 of Algorithm 2: iterate from `n_kinks`, dropping those that turn inadmissible."""
-        positions, none = self.dispersed(n_kinks), np.int64(0)
+    def survivors(self, start: Floats) -> Floats:
+        """Step 1 of Algorithm 2: iterate from `start`, dropping kinks that turn inadmissible."""
+        positions, none = start.copy(), np.int64(0)
         while len(positions):
             work = scratch(0, len(positions), brisq.MAX_STEPS)
             if brisq.iterate(self.lp, self.domain, work, positions, none, none) != brisq.STRAYED:
@@ -92,9 +92,10 @@ class Locator:
             before = kinks.loss
             for first in range(n_kinks - width + 1):
                 kinks = self._search_together(kinks, first, first + width)
-            if width == n_kinks or kinks.loss > before * (1 - 1e-6):
+            if width < n_kinks:
+                kinks = self._sweep(kinks.positions, self.domain, branch.ALL)
+            if width == n_kinks or kinks.loss > before * (1 - 1e-7):
                 break
-            kinks = self._sweep(kinks.positions, self.domain)
         return kinks
 
     def refit(self, positions: Floats, counts: np.ndarray, polish: bool) -> Floats:
@@ -111,15 +112,17 @@ class Locator:
         found, losses = np.tile(start, (runs, 1)), np.empty(runs)
         work = scratch(0, len(start), (runs + 1) * brisq.MAX_STEPS)
         brisq.restart(self.lp, self.spare, self.domain, work, counts, found, losses)
-        best = Kinks(found[losses.argmin()], losses.min())
+        best = Kinks(self.model.snapped(found[losses.argmin()]), losses.min())
         near = losses <= best.loss * (1 + _NEAR_BEST)
-        if near.sum() > 1 and self.allows(average := found[near].mean(axis=0)):
+        if near.sum() > 1 and self.allows(average := self.model.snapped(found[near].mean(axis=0))):
             return min(best, self.evaluate(average), key=lambda kinks: kinks.loss)
         return best
 
-    def _sweep(self, start: Floats, domain: Domain) -> Kinks:
+    def _sweep(self, start: Floats, domain: Domain, leaping: int = branch.WEAKEST) -> Kinks:
         positions, work = start.copy(), scratch(self.n, len(start))
-        return Kinks(positions, branch.sweep(self.lp, domain, work, positions, self.budget, True))
+        return Kinks(
+            positions, branch.sweep(self.lp, domain, work, positions, self.budget, leaping)
+        )
 
     def _on_grid(self, positions: Floats) -> Floats:
         grid = self.domain.grid
@@ -128,7 +131,7 @@ class Locator:
 
     def _coarse_search(self, start: Floats) -> Floats:
         grid = np.union1d(self.model.quantiles(np.linspace(0, 1, _COARSE_POINTS)), start)
-        return self._sweep(start, self.domain._replace(grid=grid)).positions
+        return self._sweep(start, self.domain._replace(grid=grid), branch.ALL).positions
 
     def _search_together(self, kinks: Kinks, first: int, last: int) -> Kinks:
         positions, work = kinks.positions.copy(), scratch(self.n, len(kinks.positions))

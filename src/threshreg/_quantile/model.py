@@ -10,7 +10,7 @@ from threshreg._core.errors import InputError
 from threshreg._core.linear import require_noise, span_of, stack
 from threshreg._core.ranges import SearchRange, Support
 from threshreg._quantile.domain import Domain
-from threshreg._quantile.program import Program, load
+from threshreg._quantile.program import NARROW, Program, load
 
 
 class QuantileModel:
@@ -69,6 +69,12 @@ class QuantileModel:
     def kinks(self, positions: Floats) -> Floats:
         """Positions in the user's units. An observed or grid value comes back to the last digit."""
         return np.interp(positions, self.knots, self._places) if positions.size else positions
+
+    def snapped(self, positions: Floats) -> Floats:
+        """Move each position that is within rounding error of a knot onto it."""
+        above = np.minimum(np.searchsorted(self.knots, positions - NARROW), len(self.knots) - 1)
+        knots = self.knots[above]
+        return np.where(np.abs(knots - positions) <= NARROW, knots, positions)
 
     def objective(self, loss: float) -> float:
         """A loss in standard units as the sum of check loss in the user's."""

@@ -74,7 +74,8 @@ class QuantileKinkResult(BrokenLineResult):
         if method == "wald":
             ends = intervals.wald_intervals(self._fit, level)
         elif method == "percentile":
-            ends = intervals.percentile_intervals(self._fit, level, draws, seed, self._polish)
+            drawn = intervals.bootstrap_kinks(self._fit, draws, seed, self._polish)
+            ends = intervals.percentile_intervals(self._fit, level, drawn)
         else:
             step = intervals.DEFAULT_STEP if step is None else step
             smoothing = intervals.DEFAULT_SMOOTHING if smoothing is None else smoothing

@@ -29,7 +29,7 @@ from threshreg._quantile.program import (
 )
 
 _MAX_AGE = 500  # pivots after which the basis is rebuilt, to shed rounding error
-_FLAT = 1e-21  # a squared slope per row, along an edge of unit length, that counts as zero
+_FLAT = 1e-19  # a squared slope per row, along an edge of unit length, that counts as zero
 
 
 @kernel(**INLINE)
@@ -48,7 +48,10 @@ def _length(lp: Program, j: int) -> float:
 
 @kernel(**INLINE)
 def _describe_segments(lp: Program) -> None:
-    """Each segment's weight, middle and spread, from its quartiles. None is quite zero."""
+    """Each segment's weight, middle and spread, from its quartiles.
+
+    Even an empty segment gets a little, so that rounding error along its edges earns no pivot.
+    """
     for s in range(lp.state[0].n_kinks + 1):
         first, last = lp.spans[s, 0], lp.spans[s, 1]
         quarter = (last - first) >> 2
@@ -56,7 +59,7 @@ def _describe_segments(lp: Program) -> None:
         weight = lp.cumulative[last] - lp.cumulative[first] + 0.01
         lp.shapes[s, 0] = weight
         lp.shapes[s, 1] = 0.5 * (lower + upper)
-        lp.shapes[s, 2] = weight * ((upper - lower) ** 2 / 3.0 + 1e-8)
+        lp.shapes[s, 2] = weight * (upper - lower) ** 2 / 3.0 + 1e-4
 
 
 @kernel(**INLINE)
@@ -161,7 +164,7 @@ def _turning_point(lp: Program, count: int, needed: float) -> np.int64:
 @kernel(**INLINE)
 def _first_pin(lp: Program, j: int, direction: float, length: float) -> tuple[int, float]:
     """The first pin whose gap closes along edge `j`, and the step that closes it."""
-    least_rate = 1e-10 * np.sqrt(length / lp.state[0].n_rows)
+    least_rate = 1e-8 * np.sqrt(length / lp.state[0].n_rows)
     first = (0, np.inf)
     for pin in range(2 * lp.state[0].n_kinks):
         if lp.pins[pin] != np.inf and not lp.binding[pin]:
@@ -284,6 +287,17 @@ def _cut_rows(lp: Program, lows: Floats, highs: Floats) -> None:
     _describe_segments(lp)
 
 
+@kernel(**INLINE)
+def _has_drifted(lp: Program) -> bool:
+    """Whether rounding error has moved the fit off a row of the basis."""
+    error = 0.0
+    for j in range(n_coefficients(lp)):
+        row = lp.basis[j]
+        if row >= 0:
+            error += abs(lp.y[row] - row_times(lp, row, line_of(lp, row), lp.coefficients))
+    return not error < 1e-9
+
+
 @kernel(**ENTRY)
 def solve(lp: Program, lows: Floats, highs: Floats, signs: Floats) -> float:
     """The least check loss with kink k between lows[k] and highs[k], both sorted.
@@ -292,7 +306,7 @@ def solve(lp: Program, lows: Floats, highs: Floats, signs: Floats) -> float:
     does not matter if the two are equal; 0 frees the lines from meeting at all. The loss is
     infinite if rounding error defeats the method.
     """
-    for _ in range(20):
+    for attempt in range(20):
         if lp.state[0].age > _MAX_AGE or lp.state[0].n_kinks != len(lows):
             empty_basis(lp, len(lows))
         _cut_rows(lp, lows, highs)
@@ -303,6 +317,8 @@ def solve(lp: Program, lows: Floats, highs: Floats, signs: Floats) -> float:
             feasible = pin < 0
             if feasible:
                 j, direction, slope, length = _steepest_edge(lp)
+                if j < 0 and attempt == 0 and _has_drifted(lp):
+                    break
                 if j < 0:
                     loss = 0.0
                     for i in range(_padded_rows(lp)):
@@ -319,4 +335,6 @@ def solve(lp: Program, lows: Floats, highs: Floats, signs: Floats) -> float:
             _advance(lp, j, direction, step, passed)
             _exchange(lp, j, member)
         lp.state[0].age = _MAX_AGE + 1
+        for c in range(n_coefficients(lp)):
+            lp.coefficients[c] = 0.0
     return np.inf
