@@ -94,7 +94,8 @@ class BootstrapTest:
         return float(quantiles(self.simulated, check_fraction("level", level))[0])
 
     def __repr__(self) -> str:
+        pvalue = f"{self.pvalue:.4g}" if self.pvalue else f"< {1 / self.draws:.2g}"
         return (
             f"{self.hypothesis}: statistic {self.statistic:.4g}, "
-            f"p-value {self.pvalue:.4g} from {self.draws:,} draws"
+            f"p-value {pvalue} from {self.draws:,} draws"
         )

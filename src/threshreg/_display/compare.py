@@ -8,6 +8,9 @@ from threshreg._core.result import Result
 from threshreg._display.summary import Summary, facts
 from threshreg._display.table import Cell, Grid, Row, number
 
+# Longer text goes in a note, or a few fits would not fit across a page.
+_WIDEST_CELL = 22
+
 
 def table(
     fits: Iterable[Result], *, names: Sequence[str] | None = None, format: str = "text"
@@ -30,12 +33,19 @@ def table(
         errors = (number(fit.std_errors.get(term, float("nan")), "({})") for fit in fits)
         estimates.append([Cell(), *errors])
     described = [facts(fit) for fit in fits]
-    lines = [
-        [Cell(label), *(Cell(fit.get(label, "")) for fit in described)]
-        for label in dict.fromkeys(label for fit in described for label in fit)
-    ]
+    lines: list[Row] = []
+    notes = []
+    for label in dict.fromkeys(label for fit in described for label in fit):
+        texts = [fit.get(label, "") for fit in described]
+        if max(map(len, texts)) <= _WIDEST_CELL:
+            lines.append([Cell(label), *map(Cell, texts)])
+        elif len(set(texts)) == 1:
+            notes.append(Cell(f"{label}: {texts[0]}."))
+        else:
+            each = (f"{name} {text}" for name, text in zip(names, texts, strict=True) if text)
+            notes.append(Cell(f"{label}: {'; '.join(each)}."))
     header = [Cell(), *(Cell(str(name)) for name in names)]
-    summary = Summary.of(Grid([header], [estimates, lines], "l" + "r" * len(fits)))
+    summary = Summary.of(Grid([header], [estimates, lines], "l" + "r" * len(fits), notes=notes))
     return summary.to_latex() if format == "latex" else summary
 
 
