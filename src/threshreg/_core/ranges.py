@@ -105,6 +105,17 @@ class Support:
         )
         return values[allowed], splits[allowed]
 
+    def check_fixed(self, thresholds: Floats, min_rows: int) -> None:
+        """Refuse jumps, given by at=, that leave a regime too few rows."""
+        for place, value in enumerate(thresholds):
+            if value not in self.jump_candidates(list(thresholds[:place]), min_rows)[0]:
+                raise self.no_room(place)
+
+    def midpoints(self, thresholds: Floats) -> Floats:
+        """Halfway between the observations on either side of each threshold."""
+        splits = self.splits(thresholds)
+        return (self.ordered[splits - 1] + self.ordered[splits]) / 2
+
     def kink_ranges(self, held: Sequence[float]) -> list[tuple[float, float]]:
         """The closed ranges where one more kink may go.
 

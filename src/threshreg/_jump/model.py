@@ -144,16 +144,6 @@ class JumpModel:
         criterion = several.schwarz(self.effective_rows, path[0].objective, cost)
         return several.choose(path, count, self.support, criterion)
 
-    def check_fixed(self, thresholds: Floats) -> None:
-        for place, value in enumerate(thresholds):
-            if value not in self.candidates(list(thresholds[:place]))[0]:
-                raise self.support.no_room(place)
-
-    def midpoints(self, thresholds: Floats) -> Floats:
-        """Halfway between the observations on either side of each threshold."""
-        splits = self.support.splits(thresholds)
-        return (self.threshold[splits - 1] + self.threshold[splits]) / 2
-
     def _demeaned(self, values: Floats) -> Floats:
         return values if self.groups is None else self.groups.demean(values)
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from threshreg._core import bootstrap
 from threshreg._core.arrays import Seed
 from threshreg._core.bootstrap import BootstrapTest
 from threshreg._core.errors import InputError, warn
@@ -17,7 +18,9 @@ from threshreg._jump.intervals import (
     invert_profile,
     lr_critical_value,
 )
+from threshreg._jump.model import JumpModel
 from threshreg._jump.regimes import RegimeResult
+from threshreg._jump.wald import WALD_METHODS, wald_tests
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,8 +36,7 @@ class ProfileResult(RegimeResult):
         The largest statistic over the candidates, with a multiplier bootstrap that follows the
         clusters or lags.
         """
-        if self._is_fixed():
-            raise InputError("with at=, test a known threshold by the changes in slopes()")
+        self._require_testable()
         return self._fit.test(draws, seed, refined=self._refined)
 
     def profile(self, *, robust: bool = False) -> pd.DataFrame:
@@ -53,6 +55,25 @@ class ProfileResult(RegimeResult):
 
     def _is_fixed(self) -> bool:
         return self._fit.model.search.fixed
+
+    def _require_testable(self) -> None:
+        if self._is_fixed():
+            raise InputError("with at=, test a known threshold by the changes in slopes()")
+
+    def _held_under_null(self) -> list[float]:
+        fewer = max(len(self._fit.thresholds) - 1, 0)
+        return list(self._fit.model.path(fewer, refined=self._refined)[-1].thresholds)
+
+    def _wald_tests(
+        self, model: JumpModel, instruments: JumpModel, draws: int | None, seed: Seed | None
+    ) -> dict[str, BootstrapTest]:
+        self._require_testable()
+        multipliers = bootstrap.multipliers(model.errors, model.rows, draws, seed)
+        return wald_tests(model, instruments, self._held_under_null(), multipliers)
+
+    def _warn_if_correlated(self) -> None:
+        if self._fit.model.errors.units is not None:
+            warn("the likelihood ratio interval assumes uncorrelated errors: it ignores cov")
 
     def _profile(self, which: int) -> Profile:
         critical_value = lr_critical_value(self._about.level)
@@ -74,6 +95,18 @@ class JumpResult(ProfileResult):
 
     A bootstrap takes 1,000 draws and seed 0 unless told otherwise.
     """
+
+    def test(
+        self, draws: int | None = None, seed: Seed | None = None, *, method: str = "sup_f"
+    ) -> BootstrapTest:
+        """Test one threshold fewer against this many, or none against one.
+
+        "sup_f" is the largest F statistic. "sup_wald", "average_wald", "sup_score" and
+        "average_score" use the fit's covariance. The multipliers follow the clusters or lags.
+        """
+        if check_choice("method", method, ("sup_f", *WALD_METHODS)) == "sup_f":
+            return super().test(draws, seed)
+        return self._wald_tests(self._fit.model, self._fit.model, draws, seed)[method]
 
     def threshold_interval(
         self,
@@ -102,6 +135,5 @@ class JumpResult(ProfileResult):
             ends = parametric.bootstrap_interval(method, fit, fit.profile(0), refits, level)
             return self._threshold_intervals([ends])
         refuse(f"to method={method!r}, which draws nothing", draws=draws, seed=seed)
-        if fit.model.errors.units is not None:
-            warn("the likelihood ratio interval assumes uncorrelated errors: it ignores cov")
+        self._warn_if_correlated()
         return self._inverted_profiles(method, level, robust)
