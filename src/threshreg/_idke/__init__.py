@@ -1,0 +1,1 @@
+"""Thresholds without instruments: Yu and Phillips's integrated difference kernel estimator."""
