@@ -1,0 +1,2 @@
+def ages(rng, *, triceps):
+    return {"ages": triceps[["age"]]}
