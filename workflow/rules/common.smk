@@ -70,8 +70,8 @@ def with_data(step):
 
 
 def warm_kernels(wildcards):
-    """Orders a design's chunks after its compilation, without ever making them stale."""
-    return ancient(plan.kernels_marker(wildcards.scale, wildcards.paper, wildcards.design))
+    """Not ancient(): Snakemake would then overlook a chunk's changed settings while this reruns."""
+    return plan.kernels_marker(wildcards.scale, wildcards.paper, wildcards.design)
 
 
 def doubling(first):
