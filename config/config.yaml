@@ -8,7 +8,7 @@ papers:
 
   # - yu2016
 
-  # - ramirez2015
+  - ramirez2015
 
 scales:
   full: {replication_factor: 1}
@@ -78,4 +78,57 @@ donayre2014:
 # yu2016:
 
 
-# ramirez2015:
+ramirez2015:
+  fits:
+    inflation_threshold:
+      trim: 0.1 # as section 3.3 suggests for applications
+      level: 0.99
+      held_at: 13 # the second fit of Table 3
+      equations:
+        # Equation 16 would have about as many terms as there are countries; see footnote 5.
+        printed: {initial: paper, initial_changes: none}
+        amended: {initial: conditional, initial_changes: means}
+  designs:
+    estimation_errors:
+      replications: 1000
+      chunk_size: 250
+      vary: {model: [a, b], process: [design 1, design 2, design 3], n: [50, 500]}
+      settings:
+        trim: 0.1 # the paper does not state its range
+        panel: &ramirez_panel {periods: 4, burn_in: 10, q_mean: 0.5, effect_mean: 2, effect_variance: 3}
+        other_effect_variance: 9 # if the 3 of N(2, 3) is a standard deviation
+        processes: &ramirez_designs
+          design 1: &ramirez_first {thresholds: [0], beta: [0.5, -0.5], theta: [1.5, -1.5], effect_loadings: [1, 1]}
+          design 2: {thresholds: [-0.5], beta: [-0.3, -0.7], theta: [1, -1.2], effect_loadings: [-0.7, 0.4]}
+          design 3: {thresholds: [1], beta: [-0.6, 0.7], theta: [-1, 0.5], effect_loadings: [-0.3, -0.2]}
+    known_threshold:
+      replications: 10
+      chunk_size: 10
+      vary:
+        model: [a, b]
+        process: [design 1, design 2, design 3, slow adjustment, unequal variances, persistent q, q tied to the effect]
+      settings:
+        n: 20000
+        panel: *ramirez_panel
+        processes:
+          <<: *ramirez_designs
+          slow adjustment: {<<: *ramirez_first, beta: [0.9, 0.6]}
+          unequal variances: {<<: *ramirez_first, heteroskedasticity: 1}
+          persistent q: {<<: *ramirez_first, q_persistence: 0.8}
+          q tied to the effect: {<<: *ramirez_first, q_effect_share: 0.5}
+    rejections:
+      replications: 1000
+      chunk_size: 500
+      vary:
+        kind: [dynamic, static]
+        case: [no threshold, "none, awkward units", design 1, a small threshold]
+      settings:
+        n: 50
+        panel: *ramirez_panel
+        trim: 0.1
+        draws: 199
+        cases:
+          no threshold: &ramirez_linear {tested: 1, thresholds: [], beta: [0.5], theta: [1.5], effect_loadings: [1]}
+          "none, awkward units": {<<: *ramirez_linear, q_persistence: 0.8, q_effect_share: 0.5, heteroskedasticity: 1}
+          design 1: {<<: *ramirez_first, tested: 2}
+          a small threshold: {<<: *ramirez_first, tested: 1, beta: [0.5, 0.4], theta: [1.5, 0.75]}

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from threshreg._core import bootstrap
 from threshreg._core.arrays import Floats, Seed
@@ -102,13 +101,18 @@ class JumpFit:
         """From the coefficients of equation 3, a base and differences, to each regime's own."""
         model, count = self.model, len(self.thresholds)
         width, fixed = model.switching.shape[1], model.fixed.shape[1]
-        base = np.kron(np.ones((count + 1, 1)), model.to_switching[:, model.estimable])
-        differences = np.kron(np.triu(np.ones((count + 1, count))), model.to_switching)
-        below = np.zeros((fixed, count * width))
-        matrix = np.hstack([block_diag(base, np.eye(fixed)), np.vstack([differences, below])])
+        base, size = model.to_switching[:, model.estimable], (count + 1) * width
+        linear = base.shape[1] + fixed
+        matrix = np.zeros((size + fixed, linear + count * width))
+        matrix[size:, base.shape[1] : linear] = np.eye(fixed)
+        for start in range(0, size, width):
+            regime = matrix[start : start + width]
+            regime[:, : base.shape[1]] = base
+            for jump in range(linear + start, matrix.shape[1], width):
+                regime[:, jump : jump + width] = model.to_switching
         # Beside absorbed effects, an intercept is measured from that of the lowest regime.
         for place in np.flatnonzero(~model.estimable):
-            matrix[place : len(base) : width] -= matrix[place].copy()
+            matrix[place:size:width] -= matrix[place].copy()
         return matrix
 
     def _unidentified(self, position: int) -> InputError:

@@ -124,7 +124,9 @@ def panel_jump(
     sample = build_sample(formula, data, threshold, weights=weights, keys=keys)
     search = search_range(sample.axis, DEFAULT_TRIM, trim=trim, bounds=bounds, grid=grid, at=at)
     count, level = threshold_count(n_thresholds, search), check_fraction("level", level)
-    layout = dynamic_layout(sample, data[time]) if dynamic else static_layout(sample)
+    layout = (
+        dynamic_layout(sample, columns.column(data, time)) if dynamic else static_layout(sample)
+    )
     terms = choose_terms(
         sample, layout.modelled, switching, dynamic=dynamic, period_effects=by_period
     )

@@ -55,22 +55,29 @@ def clock_of(times: pd.Series) -> Clock:
 
 def _counts(times: pd.Series) -> list[Count]:
     """The units in which these times might be evenly spaced, the likeliest first."""
-    if not holds_dates(times):
+    if (
+        not holds_dates(times)
+        and pd.to_numeric(times.astype(object), errors="coerce").notna().all()
+    ):
         return [columns.numbers]
     days = np.sort(_days(times))
     daily = len(days) > 1 and np.diff(days).min() == 1
     if daily and np.is_busday(days.astype("datetime64[D]")).all():
         return [_weekdays]
-    return [_months, _days] if len(set(_dates(times).dt.dayofweek)) > 1 else [_days, _months]
+    return [_months, _days] if len(set(_dates(times).dt.day_of_week)) > 1 else [_days, _months]
 
 
 def _dates(times: pd.Series) -> pd.Series:
     """Local dates: in UTC a day is an hour short when the clocks change."""
     if isinstance(times.dtype, pd.PeriodDtype):
         return times.dt.to_timestamp()
-    if not holds_dates(times):
-        raise InputError(f"column {times.name!r} should hold dates")
-    return pd.to_datetime(times).dt.tz_localize(None)
+    dates = pd.to_datetime(times.astype(object), format="ISO8601", errors="coerce")
+    if len(stray := times[dates.isna() & times.notna()]):
+        raise InputError(
+            f"column {times.name!r} should hold only numbers or only dates such as 2001-12-31, "
+            f"but holds {', '.join(map(repr, stray.head(3)))}"
+        )
+    return dates.dt.tz_localize(None)
 
 
 def _days(times: pd.Series) -> Floats:

@@ -76,13 +76,7 @@ class DynamicFit(JumpFit):
         raise InputError("robust does not apply to the dynamic model, whose likelihood has no eta")
 
     def test(self, draws: int | None, seed: Seed | None, *, refined: bool = True) -> BootstrapTest:
-        model, count = self.model, max(len(self.thresholds), 1)
-        held = model.path(count - 1, refined=refined)[-1].thresholds
-        if (scan := model.scan(list(held))) is None:
-            raise model.support.no_room(len(held))
-        null = DynamicFit(model, held)
-        scores = largest_scores(model, scan, null, draws, seed)
-        return BootstrapTest(hypothesis(count, "threshold"), scores[0], scores[1:])
+        return dynamic_test(self.model, max(len(self.thresholds), 1), draws, seed, refined=refined)
 
     def _information(self) -> Floats:
         """sigma^2 times minus the Hessian (appendix B), for (delta, slopes, log sigma^2, omega)."""
@@ -120,3 +114,14 @@ class DynamicFit(JumpFit):
         surprise = (error**2 / spread - spells.mass[spell] * self.variance) / 2
         omega = surprise / (before * after) + error / spread * earlier[:, -1] / before**2
         return stack(news[:, :-1] * (error / spread)[:, None], surprise, omega)[model.order]
+
+
+def dynamic_test(
+    model: DynamicModel, count: int, draws: int | None, seed: Seed | None, *, refined: bool = True
+) -> BootstrapTest:
+    """The largest score statistic for one threshold more than the best `count` - 1."""
+    held = model.path(count - 1, refined=refined)[-1].thresholds
+    if (scan := model.scan(list(held))) is None:
+        raise model.support.no_room(len(held))
+    scores = largest_scores(model, scan, DynamicFit(model, held), draws, seed)
+    return BootstrapTest(hypothesis(count, "threshold"), scores[0], scores[1:])

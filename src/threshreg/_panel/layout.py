@@ -63,7 +63,8 @@ def dynamic_layout(sample: Sample, all_times: pd.Series) -> Layout:
     if sizes.max() < LEAST_PERIODS:
         raise InputError(
             f"too few periods: the dynamic model needs {LEAST_PERIODS} consecutive values of "
-            f"{all_times.name!r} in a unit, and the longest complete run has {sizes.max()}"
+            f"{all_times.name!r} in a unit, and the longest complete run has {sizes.max()}. "
+            "A period is the smallest step between any two times."
         )
     order = order[np.repeat(sizes >= LEAST_PERIODS, sizes)]
     spells = Spells(sizes[sizes >= LEAST_PERIODS] - 1)

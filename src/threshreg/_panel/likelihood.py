@@ -31,7 +31,8 @@ from threshreg._panel import kernels
 from threshreg._panel.first_period import first_period
 from threshreg._panel.spells import Spells
 
-_MOST_LANES = 64
+# Not a power of two, whose strides would collide in the processor's cache.
+_MOST_LANES = 80
 _BLOCK_CELLS = 4_000_000
 
 

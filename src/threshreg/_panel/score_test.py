@@ -10,7 +10,6 @@ statistic is their largest studentised sum, and each draw flips the sign of whol
 """
 
 from itertools import chain
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,15 +19,13 @@ from threshreg._core.covariance import Errors
 from threshreg._core.groups import Groups
 from threshreg._core.linear import span_of
 from threshreg._core.scan import NEGLIGIBLE
+from threshreg._jump.fit import JumpFit
 from threshreg._jump.model import JumpScan
 from threshreg._panel.likelihood import DynamicModel
 
-if TYPE_CHECKING:
-    from threshreg._panel.fit import DynamicFit
-
 
 def largest_scores(
-    model: DynamicModel, scan: JumpScan, null: "DynamicFit", draws: int | None, seed: Seed | None
+    model: DynamicModel, scan: JumpScan, null: JumpFit, draws: int | None, seed: Seed | None
 ) -> Floats:
     """The statistic, and then its value in each draw."""
     assert model.groups is not None
@@ -63,9 +60,7 @@ def largest_scores(
     return np.concatenate([largest(s) for s in chain([np.ones((clusters.count, 1))], signs)])
 
 
-def _nickell(
-    model: DynamicModel, scan: JumpScan, null: "DynamicFit"
-) -> tuple[Floats, Floats, Floats]:
+def _nickell(model: DynamicModel, scan: JumpScan, null: JumpFit) -> tuple[Floats, Floats, Floats]:
     """sigma_i^2 g_t / T (rows), its gradient (rows, p), and the lag's part in the basis (rows, p).
 
     The last is also the gradient of a row's coefficient on the lag.

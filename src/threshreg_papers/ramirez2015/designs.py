@@ -1,0 +1,98 @@
+"""The experiment of section 7, and two that the paper lacks."""
+
+import copy
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from threshreg._core.bootstrap import multipliers
+from threshreg._core.ranges import SearchRange
+from threshreg._jump.fit import jump_test
+from threshreg._panel.fit import DynamicFit, dynamic_test
+from threshreg._panel.likelihood import DynamicModel
+from threshreg_papers.ramirez2015.labels import EQUATIONS, WIDE, coefficients
+from threshreg_papers.ramirez2015.processes import Process, draw_panel, process_named
+from threshreg_papers.simulation.runner import Record
+
+Settings = Mapping[str, Any]
+
+
+def estimation_errors(
+    rng: np.random.Generator,
+    *,
+    model: str,
+    process: str,
+    n: int,
+    processes: Mapping[str, Settings],
+    panel: Settings,
+    trim: float,
+    other_effect_variance: float,
+) -> Record:
+    """Each estimator's errors, all from the same random numbers."""
+    truth, search = process_named(process, processes), SearchRange(trim)
+    other_reading = {**panel, "effect_variance": other_effect_variance}
+    wide = draw_panel(copy.deepcopy(rng), truth, model, n, other_reading)
+    sample = draw_panel(rng, truth, model, n, panel)
+    models = {label: sample.dynamic(search, initial) for label, initial in EQUATIONS.items()}
+    models[WIDE] = wide.dynamic(search, EQUATIONS["amended"])
+    record: Record = {}
+    for label, arrays in models.items():
+        if (placed := arrays.place([])) is None:
+            raise arrays.support.no_room(0)
+        record |= _errors(arrays, placed.threshold, truth, model, label)
+    return record
+
+
+def known_threshold(
+    rng: np.random.Generator,
+    *,
+    model: str,
+    process: str,
+    n: int,
+    processes: Mapping[str, Settings],
+    panel: Settings,
+) -> Record:
+    """The errors in the slopes, with the threshold held at the truth."""
+    truth = process_named(process, processes)
+    sample = draw_panel(rng, truth, model, n, panel)
+    search = SearchRange(grid=np.array(truth.thresholds), fixed=True)
+    record: Record = {}
+    for label, initial in EQUATIONS.items():
+        record |= _errors(sample.dynamic(search, initial), truth.thresholds[0], truth, model, label)
+    return record
+
+
+def rejections(
+    rng: np.random.Generator,
+    *,
+    kind: str,
+    case: str,
+    n: int,
+    cases: Mapping[str, Settings],
+    panel: Settings,
+    trim: float,
+    draws: int,
+) -> Record:
+    """The p-value of the test against `tested` thresholds, in model b or its static version."""
+    settings = dict(cases[case])
+    count, truth, search = settings.pop("tested"), Process(**settings), SearchRange(trim)
+    if kind == "dynamic":
+        dynamic = draw_panel(rng, truth, "b", n, panel).dynamic(search, EQUATIONS["amended"])
+        return {"pvalue": dynamic_test(dynamic, count, draws, rng).pvalue}
+    truth = replace(truth, beta=[0.0] * len(truth.beta))
+    static = draw_panel(rng, truth, "b", n, panel).static(search)
+    shocks = multipliers(static.errors, static.rows, draws, rng)
+    return {"pvalue": jump_test(static, count, shocks).pvalue}
+
+
+def _errors(
+    arrays: DynamicModel, threshold: float, truth: Process, model: str, label: str
+) -> Record:
+    estimates = [threshold, *DynamicFit(arrays, np.array([threshold])).coefficients]
+    true_values = coefficients(vars(truth), model)
+    return {
+        f"{label}, {name}": estimate - value
+        for (name, value), estimate in zip(true_values.items(), estimates, strict=True)
+    }
