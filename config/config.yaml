@@ -4,7 +4,7 @@ mirrors: ["../shared/data"]
 papers:
   - hansen2017
   - donayre2014
-  # - zhong2020
+  - zhong2020
 
   # - yu2016
 
@@ -72,7 +72,58 @@ donayre2014:
       settings: {lower: [0.52, 0.6], upper: [1.48, -0.6], threshold: 0.8, burn_in: 200,
                  trim: 0.15, level: 0.95, draws: 199}
 
-# zhong2020:
+zhong2020:
+  fits:
+    china_kinks: &application
+      taus: [0.1, 0.3, 0.5, 0.7, 0.9]
+      n_kinks: 1 # held in the table, which also shows the number selected
+      max_kinks: 10
+      trim: 0 # the paper only keeps a kink within the data
+      restarts: 20
+      level: 0.95
+      draws: 1000
+      step: 0.1 # of the score interval, in standard errors; the paper does not state it
+      smoothing: 1 # its bandwidth, likewise
+      error_repeats: 200 # redraws of the bootstrap's kinks, which measure its Monte Carlo error
+    triceps_kinks:
+      <<: *application
+      n_kinks: 2
+      grid_points: 100 # of SKQR
+      rival_trim: 0.05
+      compare_with: # the paper's kinks, to set their loss and sandwich beside ours
+        - {tau: 0.1, kinks: [10.035, 20.414]}
+        - {tau: 0.3, kinks: [10.117, 19.689]}
+        - {tau: 0.5, kinks: [10.030, 18.993]}
+        - {tau: 0.7, kinks: [10.635, 18.964]}
+        - {tau: 0.9, kinks: [8.604, 18.720]}
+  designs: # the error's scale is 1 + spread * x
+    selection:
+      replications: 1000
+      chunk_size: 125
+      vary: {spread: [0, 0.2], errors: [normal, t3], tau: [0.3, 0.5, 0.7], case: [1, 2, 3]}
+      settings: {n: 500, trim: 0.05, restarts: 20, max_kinks: 6, polish: true}
+    one_kink:
+      replications: 500
+      chunk_size: 500
+      vary: {errors: [normal, t3], spread: [0, 0.2]}
+      settings: {case: 1, n: 500, tau: 0.5, trim: 0.05, restarts: 20, grid_points: 100}
+    two_kinks:
+      replications: 500
+      chunk_size: 500
+      vary: {errors: [normal, t3, small normal], spread: [0, 0.2], tau: [0.2, 0.5]}
+      settings: {case: 2, n: 500, trim: 0.05, restarts: 20}
+    power:
+      replications: 1000
+      chunk_size: 500
+      vary: {errors: [normal, t3], spread: [0, 0.2]}
+      settings: {n: 1000, tau: 0.5, signals: [0, 2, 4, 6, 8, 10], trim: 0.1, level: 0.95,
+                 draws: 300}
+    kink_intervals:
+      replications: 1000
+      chunk_size: 200
+      vary: {tau: [0.3, 0.5, 0.8]}
+      settings: {case: 2, n: 500, errors: t3, spread: 0.2, trim: 0.05, restarts: 20, level: 0.95,
+                 draws: 200, step: 0.1, smoothing: 1}
 
 
 # yu2016:

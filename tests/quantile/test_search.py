@@ -1,6 +1,6 @@
 """The search for kinks, against dense grids and under changes that must not matter."""
 
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pandas as pd
@@ -42,7 +42,7 @@ def test_no_point_of_a_dense_grid_is_better(count, n, points, tied, dense_grid, 
         design = np.column_stack([x**0, x, np.maximum(x[:, None] - result.thresholds, 0)])
         assert result.objective == pytest.approx(highs(design, frame["y"].to_numpy(), tau))
         corners = [x.min(), *result.thresholds, x.max()]
-        for start, end in zip(corners, corners[1:], strict=False):
+        for start, end in pairwise(corners):
             assert len(set(x[(start <= x) & (x <= end)])) >= 2
 
 

@@ -1,0 +1,152 @@
+"""The experiments of section 4."""
+
+from time import process_time
+from typing import Any
+
+import numpy as np
+
+from threshreg._core.bootstrap import multipliers
+from threshreg._core.ranges import SearchRange
+from threshreg._kink.fit import KinkFit
+from threshreg._kink.inference import kink_test
+from threshreg._kink.model import KinkModel
+from threshreg._quantile import intervals
+from threshreg._quantile.estimate import Elimination, Settings, find_kinks
+from threshreg._quantile.fit import QuantileFit
+from threshreg._quantile.model import QuantileModel
+from threshreg._quantile.score_test import score_test, signed_scores
+from threshreg_papers.simulation.runner import Record
+from threshreg_papers.zhong2020.lack_of_fit import LackOfFit
+from threshreg_papers.zhong2020.process import CASES, draw, true_terms
+from threshreg_papers.zhong2020.terms import PENALTIES, paper_terms
+
+
+def selection(
+    rng: np.random.Generator,
+    *,
+    tau: float,
+    trim: float,
+    restarts: int,
+    max_kinks: int,
+    polish: bool,
+    **process: Any,
+) -> Record:
+    """Table 1: the number of kinks under each C_n, from one elimination path."""
+    model = QuantileModel(*_sample(rng, **process), SearchRange(trim))
+    path = Elimination(model, tau, Settings(restarts, polish, max_kinks), rng)
+    return {name: path.count(penalty) for name, penalty in PENALTIES.items()}
+
+
+def one_kink(
+    rng: np.random.Generator,
+    *,
+    tau: float,
+    trim: float,
+    restarts: int,
+    grid_points: int,
+    **process: Any,
+) -> Record:
+    """Table 2: each method's errors and standard errors."""
+    sample, search = _sample(rng, **process), SearchRange(trim)
+    model, squares = QuantileModel(*sample, search), KinkModel(*sample, search)
+    grid = np.linspace(*model.support.kink_ranges([])[0], grid_points)
+    on_grid = QuantileModel(*sample, SearchRange(grid=grid))
+    return {
+        **_accuracy("SKQR", _fit(on_grid, tau, 1, 0, rng), tau, process),
+        **_accuracy("SKLS", KinkFit(squares, squares.path(1)[-1].thresholds), tau, process),
+        **_accuracy("MKQR", _fit(model, tau, 1, restarts, rng), tau, process),
+    }
+
+
+def two_kinks(
+    rng: np.random.Generator, *, tau: float, trim: float, restarts: int, **process: Any
+) -> Record:
+    """Table 3: the errors and standard errors."""
+    model = QuantileModel(*_sample(rng, **process), SearchRange(trim))
+    return _accuracy("MKQR", _fit(model, tau, process["case"], restarts, rng), tau, process)
+
+
+def power(
+    rng: np.random.Generator,
+    *,
+    n: int,
+    errors: str,
+    spread: float,
+    tau: float,
+    signals: list[float],
+    trim: float,
+    level: float,
+    draws: int,
+) -> Record:
+    """Figure 2: whether each test rejects at each signal. The signals share their draws."""
+    sample, search = draw(rng, n, errors, spread), SearchRange(trim)
+    scores = list(signed_scores(tau, n, draws, rng))
+    lack_of_fit = LackOfFit(sample.x, sample.controls[:, 1])
+    lack_of_fit_draws = lack_of_fit.simulate(scores)
+    straight = KinkModel(sample.straight, sample.x, sample.controls, search)
+    normals = list(multipliers(straight.errors, n, draws, rng))
+    pvalues = []
+    for signal in signals:
+        y = sample.outcome(np.array([signal / np.sqrt(n)]), CASES[1][1])
+        null = QuantileFit(QuantileModel(y, sample.x, sample.controls, search), tau, np.empty(0))
+        misfit = lack_of_fit.statistics(null.scores[:, None])
+        pvalues.append(
+            [
+                score_test(null, scores).pvalue,
+                np.mean(lack_of_fit_draws >= misfit),
+                kink_test(straight.with_outcome(y), 1, normals).pvalue,
+            ]
+        )
+    rejected = np.transpose(pvalues) < round(1 - level, 12)
+    return dict(zip(("score", "lack of fit", "F"), rejected, strict=True))
+
+
+def kink_intervals(
+    rng: np.random.Generator,
+    *,
+    tau: float,
+    trim: float,
+    restarts: int,
+    level: float,
+    draws: int,
+    step: float,
+    smoothing: float,
+    **process: Any,
+) -> Record:
+    """Table 4: each interval's ends, and its time together with the fit's."""
+    sample, started = _sample(rng, **process), process_time()
+    fit = _fit(QuantileModel(*sample, SearchRange(trim)), tau, process["case"], restarts, rng)
+    fit_seconds, record = process_time() - started, {}
+    methods = {
+        "Wald": lambda: intervals.wald_intervals(fit, level),
+        "Boot": lambda: intervals.percentile_intervals(
+            fit, level, intervals.bootstrap_kinks(fit, draws, rng, polish=True)
+        ),
+        "Score": lambda: intervals.score_intervals(fit, level, step, smoothing),
+    }
+    for name, interval in methods.items():
+        started = process_time()
+        record[f"{name}, lower"], record[f"{name}, upper"] = interval().T
+        record[f"seconds, {name}"] = fit_seconds + process_time() - started
+    return record
+
+
+def _sample(
+    rng: np.random.Generator, *, case: int, n: int, errors: str, spread: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    sample = draw(rng, n, errors, spread)
+    return sample.outcome(*CASES[case]), sample.x, sample.controls
+
+
+def _fit(
+    model: QuantileModel, tau: float, count: int, restarts: int, rng: np.random.Generator
+) -> QuantileFit:
+    return QuantileFit(model, tau, find_kinks(model, tau, count, Settings(restarts), rng))
+
+
+def _accuracy(
+    method: str, fit: QuantileFit | KinkFit, tau: float, process: dict[str, Any]
+) -> Record:
+    estimates, errors = paper_terms(fit.parameters, fit.covariance, fit.kinks)
+    truth = true_terms(process["case"], process["errors"], process["spread"], tau)
+    return {f"{method}, error": estimates - truth, f"{method}, SE": errors}
