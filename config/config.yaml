@@ -117,7 +117,7 @@ zhong2020:
       chunk_size: 500
       vary: {errors: [normal, t3], spread: [0, 0.2]}
       settings: {n: 1000, tau: 0.5, signals: [0, 2, 4, 6, 8, 10], trim: 0.1, level: 0.95,
-                 draws: 300}
+                 draws: 300, grid_points: 100} # the grid is that of the F test
     kink_intervals:
       replications: 1000
       chunk_size: 200

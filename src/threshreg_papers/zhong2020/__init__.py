@@ -71,6 +71,7 @@ PAPER = Paper(
                 **_PROCESS,
                 "tau": FRACTION,
                 "signals": list_of(NUMBER),
+                "grid_points": COUNT,
                 "trim": FRACTION,
                 "level": FRACTION,
                 "draws": COUNT,

@@ -74,6 +74,7 @@ def power(
     spread: float,
     tau: float,
     signals: list[float],
+    grid_points: int,
     trim: float,
     level: float,
     draws: int,
@@ -83,7 +84,8 @@ def power(
     scores = list(signed_scores(tau, n, draws, rng))
     lack_of_fit = LackOfFit(sample.x, sample.controls[:, 1])
     lack_of_fit_draws = lack_of_fit.simulate(scores)
-    straight = KinkModel(sample.straight, sample.x, sample.controls, search)
+    grid = np.linspace(*np.quantile(sample.x, [trim, 1 - trim]), grid_points)
+    straight = KinkModel(sample.straight, sample.x, sample.controls, SearchRange(grid=grid))
     normals = list(multipliers(straight.errors, n, draws, rng))
     pvalues = []
     for signal in signals:
