@@ -110,7 +110,12 @@ zhong2020:
     two_kinks:
       replications: 500
       chunk_size: 500
-      vary: {errors: [normal, t3, small normal], spread: [0, 0.2], tau: [0.2, 0.5]}
+      vary: {errors: [normal, t3], spread: [0, 0.2], tau: [0.2, 0.5]}
+      settings: {case: 2, n: 500, trim: 0.05, restarts: 20}
+    two_kinks_reread: # not the paper's stated design, but the one that its Table 3 resembles
+      replications: 500
+      chunk_size: 500
+      vary: {errors: [small normal, t3], spread: [0, 0.2], tau: [0.3, 0.5]}
       settings: {case: 2, n: 500, trim: 0.05, restarts: 20}
     power:
       replications: 1000

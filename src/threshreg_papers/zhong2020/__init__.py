@@ -29,6 +29,7 @@ _APPLICATION = {
     "max_kinks": COUNT,
     "error_repeats": COUNT,
 }
+_TWO_KINKS = Design("designs:two_kinks", "summaries:accuracy", _CASE, {"replications": 500})
 
 PAPER = Paper(
     title="Zhong, Wan and Zhang (2020)",
@@ -61,9 +62,8 @@ PAPER = Paper(
             {**_CASE, "grid_points": COUNT},
             {"replications": 500},
         ),
-        "two_kinks": Design(
-            "designs:two_kinks", "summaries:accuracy", _CASE, {"replications": 500}
-        ),
+        "two_kinks": _TWO_KINKS,
+        "two_kinks_reread": _TWO_KINKS,
         "power": Design(
             "designs:power",
             "summaries:power",
@@ -92,7 +92,10 @@ PAPER = Paper(
         "table2": TableExhibit(
             ("one_kink",), "Three estimators of one kink (case 1), multiplied by 10"
         ),
-        "table3": TableExhibit(("two_kinks",), "The estimator of two kinks (case 2)"),
+        "table3": TableExhibit(("two_kinks",), "The estimator of two kinks (case 2), multiplied by 10"),
+        "table3_reread": TableExhibit(
+            ("two_kinks_reread",), "Table 3 under another reading of its design, not multiplied"
+        ),
         "table4": TableExhibit(
             ("kink_intervals",),
             "Confidence intervals for the kinks of case 2, with heteroscedastic $t_3$ errors",

@@ -18,12 +18,13 @@ def table2(one_kink: Cached) -> Frames:
 
 
 def table3(two_kinks: Cached) -> Frames:
-    """The values, and the same times ten, which is how the paper's caption describes its own."""
+    return {"cells": _times_ten(table3_reread(two_kinks)["cells"])}
+
+
+def table3_reread(two_kinks: Cached) -> Frames:
     summary = two_kinks["summary"]
     summary = summary.assign(statistic=summary["statistic"].str.removeprefix("MKQR, "))
-    plain = summary_cells(summary, f"{_SCENARIO}, tau={{tau:g}}, {{statistic}}")
-    unscaled = plain.assign(cell=plain["cell"] + ", unscaled")
-    return {"cells": pd.concat([_times_ten(plain), unscaled])}
+    return {"cells": summary_cells(summary, f"{_SCENARIO}, tau={{tau:g}}, {{statistic}}")}
 
 
 def table4(kink_intervals: Cached) -> Frames:

@@ -58,22 +58,26 @@ def table2(data: Cached) -> Table:
 
 
 def table3(data: Cached) -> Table:
-    settings = data.settings["two_kinks"]
+    return _two_kinks(data.settings["two_kinks"])
+
+
+def table3_reread(data: Cached) -> Table:
+    return _two_kinks(data.settings["two_kinks_reread"])
+
+
+def _two_kinks(settings: Mapping[str, Any]) -> Table:
     terms = ["alpha0", "alpha1", "gamma1", "beta1", "beta2", "delta1", "delta2"]
     sections = []
     for errors, spread in product(settings["errors"], settings["spread"]):
         rows: list[Row] = [[Span(f"{scedasticity(spread)}, {ERRORS[errors]}", len(terms) + 2)]]
         for tau, statistic in product(settings["tau"], _STATISTICS):
             name = f"{errors}, spread={spread:g}, tau={tau:g}, {statistic}"
-            numbers = [Number(f"{name}, {term}, unscaled", 3) for term in terms]
+            numbers = [Number(f"{name}, {term}", 3) for term in terms]
             rows.append([f"{tau:g}" if statistic == _STATISTICS[0] else "", statistic, *numbers])
         sections.append(rows)
-    note = (
-        f"Not multiplied by 10. {_ACCURACY} The errors {ERRORS['small normal']} are not in the "
-        f"paper's design; its normal rows resemble them. {_counts(settings)}"
-    )
+    note = f"{_ACCURACY} {_counts(settings)}"
     header: list[Row] = [[r"$\tau$", "", *map(symbol, terms)]]
-    return Table(header, sections, [note], "ll" + "r" * len(terms), "scriptsize", 8)
+    return Table(header, sections, [note], "ll" + "r" * len(terms), "footnotesize", 8)
 
 
 def table4(data: Cached, timings: pd.DataFrame, printed: pd.DataFrame) -> Table:
@@ -128,10 +132,6 @@ def triceps_checks(data: Cached) -> Table:
         [*row("One kink", "kink, SKQR", 2), Number("kink, SKLS", 2)],
         [*row("$p$-value for another", "p-value above, SKQR", 3), Number("p-value above, SKLS", 3)],
     ]
-    selected = [
-        [*row(f"Kinks selected, $C_n=$ {label}", f"kinks, Cn={name}", 0), ""]
-        for name, label in PENALTY_LABELS.items()
-    ]
     losses = [
         [*row("Loss at our kinks", "loss", 4), ""],
         [*row("Loss at the printed kinks", "printed, loss", 4, compared), ""],
@@ -141,7 +141,7 @@ def triceps_checks(data: Cached) -> Table:
         "the ages above it: the score test at a quantile, and the $F$ test for the mean. The loss "
         f"is the sum of check loss with {settings['n_kinks']} kinks."
     )
-    return Table([["", *map(quantile, taus), "Mean"]], [one_kink, selected, losses], [note])
+    return Table([["", *map(quantile, taus), "Mean"]], [one_kink, losses], [note])
 
 
 def _application(settings: Mapping[str, Any], prefix: str, n_controls: int) -> list[Row]:
@@ -151,10 +151,14 @@ def _application(settings: Mapping[str, Any], prefix: str, n_controls: int) -> l
     def estimate(term: str, tau: float) -> Entry:
         return Number(name(term, tau), 3), " ", Number(name(f"{term}, s.e.", tau), 3, "({})")
 
+    def selected(tau: float) -> Entry:
+        log, loglog, one = (Number(name(f"kinks, Cn={c}", tau), 0) for c in ("log", "loglog", "1"))
+        return log, " (", loglog, ", ", one, ")"
+
     taus = settings["taus"]
     rows: list[Row] = [
         ["$p$-value", *(Number(name("p-value", tau), 3) for tau in taus)],
-        [r"$\hat{K}$", *(Number(name("kinks, Cn=log", tau), 0) for tau in taus)],
+        [r"$\hat{K}$", *map(selected, taus)],
     ]
     for term in term_names(settings["n_kinks"], n_controls):
         rows.append([symbol(term), *(estimate(term, tau) for tau in taus)])
@@ -166,8 +170,9 @@ def _application(settings: Mapping[str, Any], prefix: str, n_controls: int) -> l
 
 def _by_quantile(settings: Mapping[str, Any], sections: Sequence[Sequence[Row]]) -> Table:
     note = (
-        rf"$\hat{{K}}$ is the number of kinks that $C_n=\log n$ selects from "
-        f"{settings['max_kinks']}. The estimates hold $K={settings['n_kinks']}$, as in the paper. "
+        rf"$\hat{{K}}$ is the number of kinks selected from {settings['max_kinks']} with "
+        r"$C_n=\log n$, and in parentheses with $\log\log n$ and $1$. "
+        f"The estimates hold $K={settings['n_kinks']}$, as in the paper. "
         f"Standard errors are in parentheses, and intervals are at {settings['level']:.0%}. The "
         f"test and the bootstrap take {settings['draws']:,} draws."
     )
