@@ -18,20 +18,24 @@ class Finding:
 
     `evidence` names the cell of ours that holds the same number under the other reading: "{cell}"
     stands for the cell's own name, "{0}" for what the first * matched, and "exhibit:" may lead.
+    Where the patterns need different evidence, `cells` maps each to its own.
     `quotes` names cells, as "exhibit:cell", whose values `reason` shows as {0:.2f}, {1:.2f}, ...
     """
 
     title: str
     reason: str
     exhibit: str = ""
-    cells: tuple[str, ...] = ()
+    cells: tuple[str, ...] | dict[str, str] = ()
     evidence: str = ""
     quotes: tuple[str, ...] = ()
 
-    def match(self, exhibit: str, cell: str) -> re.Match[str] | None:
-        patterns = self.cells if exhibit == self.exhibit else ()
-        matches = (re.fullmatch(re.escape(p).replace(r"\*", "(.*)"), cell) for p in patterns)
-        return next(filter(None, matches), None)
+    def evidence_for(self, exhibit: str, cell: str) -> str | None:
+        """The name of this cell's evidence: empty if it has none, None if it is not covered."""
+        for pattern in self.cells if exhibit == self.exhibit else ():
+            if matched := re.fullmatch(re.escape(pattern).replace(r"\*", "(.*)"), cell):
+                name = self.cells[pattern] if isinstance(self.cells, dict) else self.evidence
+                return name.format(*matched.groups(), cell=cell)
+        return None
 
 
 def read_published(folder: Path) -> pd.DataFrame:

@@ -129,10 +129,9 @@ def _judge(
     row |= {"verdict": "match" if within else "differs"}
     row |= {"miss_chance": miss_chance(error, number.rounding)}
     for finding in () if within else findings:
-        if (matched := finding.match(number.exhibit, number.cell)) is None:
+        if (name := finding.evidence_for(number.exhibit, number.cell)) is None:
             continue
         account = {"finding": finding.title, "note": reasons[finding.title] or finding.title}
-        name = finding.evidence.format(*matched.groups(), cell=number.cell)
         if (other := ours.find(name, number.exhibit)) is not None:
             account["note"] += f" Under that reading ours is {other.value:.6g}"
             if _compare(number, other)[0]:
