@@ -41,7 +41,9 @@ def comparisons() -> Iterator[Comparison]:
     yield from select_and_fit("Select and fit, case 2, n = 500", case_two(500), 6)
     triceps = None
     if TRICEPS.exists():
-        triceps = pd.read_parquet(TRICEPS, columns=["age", "log_triceps"]).set_axis(["x", "y"], axis=1)
+        triceps = pd.read_parquet(TRICEPS, columns=["age", "log_triceps"]).set_axis(
+            ["x", "y"], axis=1
+        )
     yield from select_and_fit("Select and fit, triceps", triceps, 10)
 
     fit = partial(tr.quantile_kink, "y ~ z", threshold="x", n_thresholds=2)

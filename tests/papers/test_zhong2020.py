@@ -34,7 +34,9 @@ def summary(design, summarise, replications, **cell):
 
 @pytest.mark.parametrize("tau", BEST_KNOWN)
 def test_the_best_known_triceps_fit_is_found_whatever_the_seed(tau):
-    paths = [folder / "triceps.rda" for folder in mirror_folders([str(ROOT.parent / "shared/data")])]
+    paths = [
+        folder / "triceps.rda" for folder in mirror_folders([str(ROOT.parent / "shared/data")])
+    ]
     if not (found := [path for path in paths if path.exists()]):
         pytest.skip("no mirror holds triceps")
     triceps = multikink_triceps(found[0])
@@ -66,7 +68,7 @@ def test_the_papers_terms_and_their_errors_equal_those_of_its_own_regressors():
     design = np.column_stack([x**0, x, np.maximum(x[:, None] - values[-2:], 0), z])
     assert design @ values[:-2] == pytest.approx(fit.predict().to_numpy())
     h = np.column_stack([design, -values[2:4] * (x[:, None] > fit.thresholds)])
-    bread = np.linalg.inv(h.T @ (fit._fit.densities[:, None] * h))
+    bread = np.linalg.inv(h.T @ (fit._fit.densities[:, None] / fit._fit.model.y_scale * h))
     assert errors == pytest.approx(np.sqrt(np.diag(bread @ h.T @ h @ bread)) / 2)
     assert term_names(2, 1) == ["alpha0", "alpha1", "beta1", "beta2", "gamma1", "delta1", "delta2"]
 

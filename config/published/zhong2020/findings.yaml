@@ -1,11 +1,110 @@
-- title: Table 2's columns for SKQR do not follow its heading
+- title: The standard errors of SKQR in Table 2 are larger than ours
   reason: >-
-    The column headed beta holds the accuracy of gamma, and the other way round. With normal errors
-    our standard deviations are {0:.3f} for beta and {1:.3f} for gamma, against 0.572 and 0.795 as
-    printed. This is an inference from the values.
-  quotes:
-    - "table2:normal, spread=0, SKQR, SD, beta1"
-    - "table2:normal, spread=0, SKQR, SD, gamma1"
+    The paper does not say how its rivals' standard errors were computed. We give SKQR the same
+    Hendricks-Koenker sandwich as MKQR, whose printed standard errors we reproduce. With
+    heteroscedastic t3 errors ours averages {0:.3f} for the intercept, against a spread of {1:.3f};
+    the paper prints 1.304 and 1.173. So it seems to use another density estimate for SKQR, which is
+    an inference.
+  quotes: ["table2:t3, spread=0.2, SKQR, SE, alpha0", "table2:t3, spread=0.2, SKQR, SD, alpha0"]
   exhibit: table2
-  cells: ["*, SKQR, *, beta1"]
-  evidence: "{0}, SKQR, {1}, gamma1"
+  cells: ["*, SKQR, SE, *"]
+
+- title: Table 2's columns do not follow its heading
+  reason: >-
+    The heading reads (alpha0, alpha1, beta, gamma, delta). SKQR's rows match ours when read as
+    (alpha0, alpha1, gamma, beta, delta), and those of SKLS and MKQR when read as (alpha0, gamma,
+    alpha1, beta, delta). This is an inference from the values.
+  exhibit: table2
+  cells:
+    "*, gamma1": "{0}, beta1"
+    "*, SKQR, *, beta1": "{0}, SKQR, {1}, gamma1"
+    "*, SKLS, *, alpha1": "{0}, SKLS, {1}, gamma1"
+    "*, MKQR, *, alpha1": "{0}, MKQR, {1}, gamma1"
+    "*, beta1": "{0}, alpha1"
+
+- title: Table 3's rows for t3 errors are not multiplied by 10, and its lower quantile seems to be 0.3
+  reason: >-
+    The caption says "multiplied by a factor of 10", but the median's rows match our values as they
+    are. The rows labelled 0.2 match ours at 0.3, the quantile of Tables 1 and 4. For the intercept
+    the paper prints a mean standard error of 0.318; ours is {0:.3f} at 0.3, and times ten {1:.2f}
+    at 0.2. This is an inference from the values.
+  quotes:
+    - "table3_reread:t3, spread=0, tau=0.3, SE, alpha0"
+    - "table3:t3, spread=0, tau=0.2, SE, alpha0"
+  exhibit: table3
+  cells:
+    "t3, *, tau=0.2, *": "table3_reread:t3, {0}, tau=0.3, {1}"
+    "t3, *": "table3_reread:{cell}"
+
+- title: Table 3's rows for normal errors resemble errors with a standard deviation of 0.25
+  reason: >-
+    They are about a quarter of our values for N(0, 1) errors, unmultiplied. So we read them as
+    errors of that size, not multiplied by 10, with 0.3 for the rows labelled 0.2. The size 0.25 is
+    inferred from the printed values themselves, so a match shows only that one factor accounts for
+    them all.
+  exhibit: table3
+  cells:
+    "normal, *, tau=0.2, *": "table3_reread:small normal, {0}, tau=0.3, {1}"
+    "normal, *": "table3_reread:small {cell}"
+
+- title: Table 5 comes closer with fiscal revenue than with expenditure
+  reason: >-
+    On the substitute data, at the median, the paper's first control has the coefficient {0:.3f}
+    when it is expenditure, as the text says, and {1:.3f} when it is revenue; the paper prints
+    -0.711. The slope below the kink is {2:.3f} and {3:.3f}, against 0.102. This is an inference,
+    from other data than the authors'. Under neither reading does C_n = log n keep the kink at every
+    quantile. Eight standard errors of Table 5 are illegible in our copy, and are not scored.
+  quotes:
+    - "table5:gamma1, tau=0.5"
+    - "table5:revenue, gamma1, tau=0.5"
+    - "table5:alpha1, tau=0.5"
+    - "table5:revenue, alpha1, tau=0.5"
+
+- title: At the 0.1 quantile of the triceps data, C_n = log n selects one kink
+  reason: >-
+    Table 6 reports two. The second kink lowers the loss, to {0:.2f}, by less than that penalty
+    asks. The paper does not state C_n for its applications; with log log n we select {1:.0f}.
+  quotes: ["table6:loss, tau=0.1", "table6:kinks, Cn=loglog, tau=0.1"]
+  exhibit: table6
+  cells: ["kinks, *"]
+
+- title: Table 6's standard errors and Wald intervals differ in their density estimates
+  reason: >-
+    The sandwich divides by the distance between two fitted quantiles, so it moves with small
+    choices that the paper leaves open, such as whether the kinks adjust between the two. At the
+    printed kinks for the 0.3 quantile, which are within 0.003 of ours, the standard error of our
+    second kink moves from {0:.3f} to {1:.3f}; the paper prints 1.525. Ours follow the formula to
+    six digits in the tests.
+  quotes: ["table6:delta2, s.e., tau=0.3", "table6:printed, delta2, s.e., tau=0.3"]
+  exhibit: table6
+  cells: ["*, s.e., *", "*, Wald, *"]
+
+- title: Table 6's kinks are close to the minimum, on a flat loss
+  reason: >-
+    Our kinks minimise the loss exactly, and at no quantile is the loss lower at the printed ones.
+    The gap is widest at 0.7, with {0:.4f} against {1:.4f}. The coefficients follow the kinks.
+  quotes: ["table6:loss, tau=0.7", "table6:printed, loss, tau=0.7"]
+  exhibit: table6
+  cells:
+    "delta1, tau=*": ""
+    "delta2, tau=*": ""
+    "alpha*": "printed, {cell}"
+    "beta*": "printed, {cell}"
+
+- title: Table 6's score intervals seem to move in steps of one standard error
+  reason: >-
+    The paper gives neither the step nor the bandwidth of Algorithm 4. Its printed ends lie whole
+    numbers of printed standard errors from the estimate: at the median, 9.418 and 12.478 are 10.030
+    less 2 and plus 8 times 0.306. We step by a tenth, and get {0:.3f} and {1:.3f}. This is an
+    inference from the values.
+  quotes: ["table6:delta1, Score, lower, tau=0.5", "table6:delta1, Score, upper, tau=0.5"]
+  exhibit: table6
+  cells: ["*, Score, *"]
+
+- title: One bootstrap interval of Table 6 ends among the oldest women
+  reason: >-
+    At the 0.1 quantile the second kink is weak, and some draws put it at the top of the range. The
+    interval's upper end then depends on how near the edge a kink may lie, which the paper leaves
+    open.
+  exhibit: table6
+  cells: ["delta2, Boot, upper, tau=0.1"]

@@ -92,7 +92,9 @@ PAPER = Paper(
         "table2": TableExhibit(
             ("one_kink",), "Three estimators of one kink (case 1), multiplied by 10"
         ),
-        "table3": TableExhibit(("two_kinks",), "The estimator of two kinks (case 2), multiplied by 10"),
+        "table3": TableExhibit(
+            ("two_kinks",), "The estimator of two kinks (case 2), multiplied by 10"
+        ),
         "table3_reread": TableExhibit(
             ("two_kinks_reread",), "Table 3 under another reading of its design, not multiplied"
         ),
