@@ -84,10 +84,11 @@ def power(
     scores = list(signed_scores(tau, n, draws, rng))
     lack_of_fit = LackOfFit(sample.x, sample.controls[:, 1])
     lack_of_fit_draws = lack_of_fit.simulate(scores)
-    grid = np.linspace(*np.quantile(sample.x, [trim, 1 - trim]), grid_points)
+    low, high = np.quantile(sample.x, [trim, 1 - trim])
+    grid = np.linspace(low, high, grid_points)
     straight = KinkModel(sample.straight, sample.x, sample.controls, SearchRange(grid=grid))
     normals = list(multipliers(straight.errors, n, draws, rng))
-    pvalues = []
+    pvalues: list[list[float]] = []
     for signal in signals:
         y = sample.outcome(np.array([signal / np.sqrt(n)]), CASES[1][1])
         null = QuantileFit(QuantileModel(y, sample.x, sample.controls, search), tau, np.empty(0))
@@ -95,7 +96,7 @@ def power(
         pvalues.append(
             [
                 score_test(null, scores).pvalue,
-                np.mean(lack_of_fit_draws >= misfit),
+                float(np.mean(lack_of_fit_draws >= misfit)),
                 kink_test(straight.with_outcome(y), 1, normals).pvalue,
             ]
         )

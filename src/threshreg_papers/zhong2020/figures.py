@@ -53,5 +53,5 @@ def figure4(data: Cached) -> Figure:
 def _quantiles(ax: Axes, points: pd.DataFrame, lines: pd.DataFrame) -> None:
     ax.scatter(points["x"], points["y"], **POINTS)
     for place, (tau, line) in enumerate(lines.groupby("tau")):
-        kinks = {"marker": "^", "markevery": slice(1, -1)}
-        ax.plot(line["x"], line["y"], label=quantile(tau), **kinks, **series(place))
+        style = {"marker": "^", "markevery": slice(1, -1), **series(place)}
+        ax.plot(line["x"], line["y"], label=quantile(tau), **style)

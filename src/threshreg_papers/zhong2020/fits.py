@@ -39,7 +39,8 @@ class Analysis:
     def run(self, model: Model, prefix: str = "") -> tuple[Numbers, pd.DataFrame]:
         """The cells at each quantile, and the corners of the fitted lines."""
         model = partial(model, trim=self.trim, restarts=self.restarts, seed=self.rng)
-        numbers, lines = {}, []
+        numbers: Numbers = {}
+        lines = []
         for tau in self.taus:
             fit = model(tau=tau, n_thresholds=self.n_kinks, level=self.level)
             column: Numbers = {"p-value": _pvalue(fit.test(self.draws, self.rng))}
@@ -72,7 +73,8 @@ class Analysis:
 
 def china_kinks(rng: np.random.Generator, *, china: pd.DataFrame, **settings: Any) -> Frames:
     """With fiscal revenue as the first control, and with expenditure, which the text names."""
-    analysis, numbers, lines = Analysis(rng, **settings), {}, []
+    analysis, lines = Analysis(rng, **settings), []
+    numbers: Numbers = {}
     for reading, prefix in (("expenditure", ""), ("revenue", "revenue, ")):
         formula = f"secondary_share ~ fiscal_{reading}_share + investment_share"
         model: Any = partial(quantile_kink, formula, china, threshold="gdp_per_capita")
@@ -106,7 +108,8 @@ def triceps_kinks(
 def _one_kink(triceps: pd.DataFrame, analysis: Analysis, grid_points: int, trim: float) -> Numbers:
     """Section 5.2: each rival's one kink, and a test for another among the ages above it."""
     formula, age = "log_triceps ~ 1", triceps["age"]
-    grid = list(np.linspace(*age.quantile([trim, 1 - trim]), grid_points))
+    low, high = age.quantile([trim, 1 - trim])
+    grid = list(np.linspace(low, high, grid_points))
     rivals: dict[str, tuple[Any, dict[str, Any]]] = {"SKLS": (kink, {"trim": trim})}
     for tau in analysis.taus:
         rivals[f"SKQR, tau={tau:g}"] = partial(quantile_kink, tau=tau), {"grid": grid}
