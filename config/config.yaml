@@ -6,7 +6,7 @@ papers:
   - donayre2014
   - zhong2020
 
-  # - yu2016
+  - yu2016
 
   - ramirez2015
 
@@ -131,7 +131,37 @@ zhong2020:
                  draws: 200, step: 0.1, smoothing: 1}
 
 
-# yu2016:
+yu2016:
+  fits:
+    example_criteria: {n: 200, constant: 0.5, bounds: [-0.2, 0.2], noise: 0.2, sample_seed: 2016}
+    income_bands: {edges: [20, 30, 40, 50, 75]}
+    income_regimes:
+      trim: 0.10 # the paper does not state it
+      level: 0.95 # nor this
+      paper_split: [42.869, 71.349] # the regimes in the heading of Table 7
+    income_tests: {trim: 0.10, draws: 1000}
+    income_sensitivity:
+      trim: 0.10
+      level: 0.95
+      trims: [0.025, 0.05, 0.10, 0.15]
+      smoothings: [0.5, 1, 2, 4] # multiples of Botev's bandwidth
+      bandwidths: [0.05, 0.1, 0.2] # the IDKE's, as shares of the rows
+  designs:
+    limit_process:
+      replications: 40000 # the paper does not state its count
+      chunk_size: 40000
+      vary: {relevance: [0, 0.1, 0.5]} # pi
+      settings: {endogeneity: 0.5, effect: 1, jumps: 100}
+    idke_and_dke:
+      replications: 500
+      chunk_size: 500
+      vary: {n: [200, 800], constant: [0.3, 0.5, 0.7]}
+      settings: {bounds: [-0.2, 0.2], noise: 0.2}
+    endogenous_threshold:
+      replications: 500
+      chunk_size: 125
+      vary: {n: [200, 800, 3200]}
+      settings: {endogeneity: 1, noise: 0.5, trim: 0.15, level: 0.95}
 
 
 ramirez2015:
