@@ -1,5 +1,6 @@
 """The three experiments of section 4."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -25,7 +26,7 @@ def autoregression(
 ) -> Record:
     truth = Parameters(np.array([lower, upper], dtype=float), float(threshold), 1.0)
     process = partial(processes.autoregression_samples, n=n, burn_in=burn_in)
-    return _intervals(rng, process, truth, trim, level, draws)
+    return _intervals(rng, process, truth, trim, level, draws, processes.is_stationary)
 
 
 def regression(
@@ -49,17 +50,19 @@ def _intervals(
     trim: float,
     level: float,
     draws: int,
+    can_draw: Callable[[Parameters], bool] = lambda _: True,
 ) -> Record:
     """One sample: whether each of the eight intervals covers the threshold, and its length."""
     fit = processes.fit_one(process(truth, rng, 1), trim)
-    estimated = Parameters(fit.by_regime, fit.thresholds[0], np.sqrt(fit.sse / fit.model.rows))
-    refits = parametric_refits(fit, partial(process, estimated), draws, rng)
     profile, critical = fit.profile(0), lr_critical_value(level)
     sets = {method: invert_profile(method, *profile, critical) for method in PROFILE_METHODS}
-    sets |= {m: bootstrap_interval(m, fit, profile, refits, level) for m in BOOTSTRAP_METHODS}
-    record: Record = {}
+    estimated = Parameters(fit.by_regime, fit.thresholds[0], np.sqrt(fit.sse / fit.model.rows))
+    record: Record = {"explosive": not can_draw(estimated)}
+    if not record["explosive"]:
+        refits = parametric_refits(fit, partial(process, estimated), draws, rng)
+        sets |= {m: bootstrap_interval(m, fit, profile, refits, level) for m in BOOTSTRAP_METHODS}
     for method, pieces in sets.items():
         ends = pieces.tolist()
-        record[f"covers, {method}"] = any(low <= truth.threshold <= high for low, high in ends)
+        record[f"covers, {method}"] = float(any(a <= truth.threshold <= b for a, b in ends))
         record[f"length, {method}"] = sum(high - low for low, high in ends)
     return record

@@ -53,6 +53,12 @@ def autoregression_samples(
     return Samples(threshold, _columns(threshold, threshold, errors, *parameters))
 
 
+def is_stationary(parameters: Parameters) -> bool:
+    """If not, the autoregression explodes, and a bootstrap from it means nothing."""
+    lower, upper = parameters.by_regime[:, 1]
+    return bool(max(lower, upper, lower * upper) < 1)
+
+
 def fit_one(sample: Samples, trim: float) -> JumpFit:
     (threshold,), (columns,) = sample
     fixed = np.empty((len(threshold), 0))

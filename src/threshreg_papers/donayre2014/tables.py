@@ -10,7 +10,14 @@ from threshreg_papers.store import Cached
 
 def table2(data: Cached) -> Table:
     (settings,) = data.settings.values()
-    return _table(settings, [_rows(settings["n"], ""), [_lengths(settings["n"], "", 3)]], "small")
+    sizes = settings["n"]
+    shares = (Number(f"explosive, n={n}", 3) for n in sizes)
+    explosive: Row = ["Explosive", *shares, Span("", len(sizes))]
+    note = (
+        "Explosive is the share of samples whose fitted process is not stationary. They have no "
+        "bootstrap, and are left out of those two rows."
+    )
+    return _table(settings, [_rows(sizes, ""), [explosive, _lengths(sizes, "", 3)]], "small", note)
 
 
 def table3a(data: Cached) -> Table:
@@ -41,7 +48,7 @@ def _lengths(sizes: list[int], suffix: str, digits: int) -> Row:
     return [Span("Length of $ILR_{new}$ itself", 1 + len(sizes)), *lengths]
 
 
-def _table(settings: Mapping[str, Any], sections: list[list[Row]], size: str) -> Table:
+def _table(settings: Mapping[str, Any], sections: list[list[Row]], size: str, *notes: str) -> Table:
     sizes = [f"{n:,}" for n in settings["n"]]
     header: list[Row] = [
         ["", Span("Coverage rate", len(sizes)), Span("Average length", len(sizes))],
@@ -52,4 +59,4 @@ def _table(settings: Mapping[str, Any], sections: list[list[Row]], size: str) ->
         f"{settings['replications']:,} replications, with {settings['draws']:,} parametric "
         "bootstrap draws for $BP$ and $BILR$."
     )
-    return Table(header, sections, [note], size=size)
+    return Table(header, sections, [note, *notes], size=size)
