@@ -2,10 +2,12 @@
 
 import keyword
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from formulaic.transforms import TRANSFORMS
 
+from threshreg._cli.flags import COLUMN_OPTIONS
 from threshreg._io.names import find_column, matching_column
 
 _QUOTED = r"""`(?P<ticked>[^`]+)`|\bQ\((?P<mark>['"])(?P<asked>.+?)(?P=mark)\)"""
@@ -29,6 +31,16 @@ class Mentions:
         """A word of another option, which may or may not be a column that is in use."""
         found = matching_column(typed, self.spellings)
         return typed if found is None else self.spellings[found]
+
+    def options(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        """A model's options, the formula among them, with one spelling for each column."""
+        spelt = {**options, "formula": self.formula(options["formula"])}
+        for name, value in options.items():
+            if name in COLUMN_OPTIONS and isinstance(value, str):
+                spelt[name] = self.column(value)
+            elif isinstance(value, list):
+                spelt[name] = [self.term(v) if isinstance(v, str) else v for v in value]
+        return spelt
 
     def formula(self, formula: str) -> str:
         """The formula with one spelling for each column, in backticks where it needs them."""

@@ -131,7 +131,7 @@ class Fit:
             for step, settings in steps.items():
                 with working(step):
                     method = getattr(fit, INFERENCE[step])
-                    found[step], used = _infer(method, settings, _taken(method, randomness))
+                    found[step], used = infer(method, settings, randomness)
                 unused -= used.keys()
             report.inference.append(found)
         if unused:
@@ -159,29 +159,22 @@ class Fit:
 
         table = Table(arguments.file, Options(**given(self.file_flags, arguments)))
         mentions = Mentions(table.names)
-        options = options | {"formula": mentions.formula(options["formula"])}
-        for flag in self.model_flags:
-            value = options.get(flag.keyword)
-            if flag.names_column and value is not None:
-                options[flag.keyword] = mentions.column(value)
-            elif isinstance(value, list):
-                options[flag.keyword] = [
-                    mentions.term(v) if isinstance(v, str) else v for v in value
-                ]
+        options = mentions.options(options)
         return table.frame(list(mentions.spellings)).rename(columns=mentions.spellings), options
 
 
-def _infer(
-    method: Callable[..., Any], settings: dict[str, Any], randomness: dict[str, int]
+def infer(
+    method: Callable[..., Any], settings: dict[str, Any], randomness: dict[str, Any]
 ) -> tuple[output.Finding, dict[str, int]]:
     """Call the method, with the draws and the seed unless it makes no draws. Say which it used."""
+    randomness = _taken(method, randomness)
     try:
         value = method(**settings, **randomness)
     except InputError as error:
         refused = [name for name in randomness if str(error).startswith(f"{name} does not apply")]
         if not refused:
             raise
-        return _infer(method, settings, {k: v for k, v in randomness.items() if k not in refused})
+        return infer(method, settings, {k: v for k, v in randomness.items() if k not in refused})
     default = inspect.signature(method).parameters.get("method")
     named = {"method": default.default} if default and default.default else {}
     return output.Finding(value, named | settings | randomness), randomness
