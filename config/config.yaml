@@ -10,6 +10,18 @@ papers:
 
   - ramirez2015
 
+# Your own data. Remove the # signs, point `file` at it, and run: snakemake --cores 2 my_study
+# With `papers: []` only the studies run. docs/studies.md explains each key.
+studies:
+#  my_study:
+#    file: data/raw/growth.csv # CSV, TSV, Excel, Stata, R or parquet
+#    model: kink # or jump, quantile_kink, iv_jump, idke, panel_jump
+#    formula: growth ~ lag_growth # a formula is code: run only configs that you trust
+#    threshold: lag_debt
+#    options: {bounds: [10, 70], level: 0.9} # any keyword of the model
+#    caption: Growth and public debt
+#    coverage: {replications: 500} # which interval can be trusted on these data?
+
 scales:
   full: {replication_factor: 1}
   quick: {replication_factor: 0.01, min_replications: 20}

@@ -34,3 +34,22 @@ rule clean_dataset:
         ENVIRONMENT
     shell:
         STEP
+
+
+rule read_study:
+    """Read the columns that a study uses from the user's own file."""
+    localrule: True
+    input:
+        files_of(plan.read_study),
+    output:
+        "data/studies/{paper}.parquet",
+    params:
+        job=job_of(plan.read_study),
+    log:
+        "data/logs/read_{paper}.log",
+    benchmark:
+        "data/benchmarks/read_{paper}.tsv"
+    conda:
+        ENVIRONMENT
+    shell:
+        STEP

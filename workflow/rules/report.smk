@@ -55,6 +55,15 @@ rule write_report:
         STEP
 
 
+use rule write_report as write_study_report with:
+    output:
+        "results/{scale}/{study}/report.html",
+    log:
+        "results/{scale}/{study}/logs/write_report.log",
+    benchmark:
+        "results/{scale}/{study}/benchmarks/write_report.tsv"
+
+
 rule write_findings:
     """What reproduces, what does not, and why. docs/findings.md is a copy of the full one."""
     localrule: True

@@ -8,6 +8,7 @@ properties:
   seed: {type: integer, minimum: 0}
   mirrors: {type: array, items: {type: string}}
   papers: {type: array, items: {type: string}, uniqueItems: true}
+  studies: {type: [object, "null"]} # each block follows study.schema.yaml
   scales:
     type: object
     required: [full, quick]

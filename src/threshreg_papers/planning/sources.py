@@ -5,7 +5,7 @@ They are the job's declared inputs, so an edit reruns exactly the jobs that use 
 
 import ast
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
@@ -31,6 +31,19 @@ def source_files(modules: Iterable[str], *, display: bool) -> list[str]:
             seen.add(module)
             waiting += _imports(module)
     return sorted(shortest(_file(module)) for module in seen)
+
+
+def keywords(function: str, without: Collection[str]) -> dict[str, bool]:
+    """A public function's keyword-only parameters, and whether each is required.
+
+    They are read from its source: importing a model would add a second to every Snakemake call.
+    """
+    path = _file(threshreg._HOMES[function])
+    assert path is not None
+    tree = ast.parse(path.read_bytes(), path)
+    found = next(n for n in tree.body if isinstance(n, ast.FunctionDef) and n.name == function)
+    pairs = zip(found.args.kwonlyargs, found.args.kw_defaults, strict=True)
+    return {name.arg: default is None for name, default in pairs if name.arg not in without}
 
 
 @cache

@@ -11,10 +11,13 @@ from threshreg_papers.rendering.drawing import Drawing
 
 @dataclass(frozen=True)
 class Number:
-    """One of the exhibit's cells, with this many decimals, inside a pattern such as "({})"."""
+    """One of the exhibit's cells, with this many decimals, inside a pattern such as "({})".
+
+    With None for `digits` it has four significant figures.
+    """
 
     cell: str
-    digits: int = 2
+    digits: int | None = 2
     pattern: str = "{}"
 
 
@@ -31,7 +34,7 @@ Entry = str | Number | Span | tuple[str | Number, ...]
 Row = Sequence[Entry]
 
 
-def interval(lower: str, upper: str, digits: int) -> Entry:
+def interval(lower: str, upper: str, digits: int | None) -> Entry:
     return ("[", Number(lower, digits), ", ", Number(upper, digits), "]")
 
 

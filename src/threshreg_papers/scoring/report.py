@@ -14,7 +14,7 @@ from threshreg._display.table import Cell
 from threshreg_papers.rendering import markup, tables
 from threshreg_papers.rendering.document import exhibit_title
 from threshreg_papers.rendering.drawing import Drawing
-from threshreg_papers.scoring.verdicts import RULE, VERDICTS, chance_sentence, tally
+from threshreg_papers.scoring.verdicts import RULE, VERDICTS, chance_sentence, no_rows, tally
 from threshreg_papers.store import Cached
 
 TEMPLATE = Path(__file__).with_name("report.html.jinja")
@@ -23,40 +23,64 @@ _OTHER_STAGES = "Summaries and rendering"
 
 
 def report_page(
-    scale: str,
-    papers: Mapping[str, Any],
-    datasets: Mapping[str, Any],
-    scorecard: Cached,
-    results: Path,
+    scale: str, seed: int, studies: Mapping[str, Any], replication: Mapping[str, Any]
 ) -> str:
+    """The user's studies come first. `replication` is empty if no paper was run."""
+    environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.filters |= {"exhibit_title": exhibit_title, "markup": markup.to_html}
+    return environment.from_string(TEMPLATE.read_text(encoding="utf-8")).render(
+        scale=scale,
+        seed=seed,
+        studies=[_study(scale, name, study) for name, study in studies.items()],
+        **replication,
+    )
+
+
+def replication_parts(
+    scale: str, papers: Mapping[str, Any], datasets: Mapping[str, Any], scorecard: Cached
+) -> dict[str, Any]:
     rows = scorecard["scorecard"]
     sections = []
     for name, paper in papers.items():
         own = rows[rows["paper"] == name]
         exhibits = [
-            _exhibit(exhibit, Drawing(**drawing), own[own["exhibit"] == exhibit])
+            scored_exhibit(exhibit, Drawing(**drawing), own[own["exhibit"] == exhibit])
             for exhibit, drawing in paper["exhibits"].items()
         ]
         extras = {"name": name, "tally": tally(own), "exhibits": exhibits}
         extras |= {"findings": scorecard.settings["findings"][name]}
-        sections.append({**paper, **extras, "times": _run_times(results / name / "benchmarks")})
-    environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    environment.filters["exhibit_title"] = exhibit_title
-    return environment.from_string(TEMPLATE.read_text(encoding="utf-8")).render(
-        scale=scale,
-        seed=scorecard.seed,
-        reduced=any(label.startswith("Reduced") for label in scorecard.labels),
-        rule=RULE,
-        chance=chance_sentence(rows),
-        verdicts=VERDICTS,
-        total=tally(rows),
-        papers=sections,
-        datasets=[_dataset(entry) for entry in datasets.values()],
-        stages=[*_STAGES.values(), _OTHER_STAGES],
-    )
+        sections.append({**paper, **extras, "times": _run_times(scale, name)})
+    return {
+        "reduced": any(label.startswith("Reduced") for label in scorecard.labels),
+        "rule": RULE,
+        "chance": chance_sentence(rows),
+        "verdicts": VERDICTS,
+        "total": tally(rows),
+        "papers": sections,
+        "datasets": [_dataset(entry) for entry in datasets.values()],
+        "stages": [*_STAGES.values(), _OTHER_STAGES],
+    }
 
 
-def _exhibit(name: str, drawing: Drawing, scores: pd.DataFrame) -> dict[str, Any]:
+def _study(scale: str, name: str, study: Mapping[str, Any]) -> dict[str, Any]:
+    drawings = {exhibit: Drawing(**drawing) for exhibit, drawing in study["exhibits"].items()}
+    frames = [drawing.cached.frames for drawing in drawings.values()]
+
+    def texts(part: str) -> list[str]:
+        return [text for own in frames if part in own for text in own[part]["text"]]
+
+    return {
+        **study,
+        "name": name,
+        "exhibits": [scored_exhibit(key, drawing, no_rows()) for key, drawing in drawings.items()],
+        "advice": texts("advice"),
+        "warnings": texts("warnings"),
+        "seconds": sum(_run_times(scale, name)["seconds"]),
+    }
+
+
+def scored_exhibit(name: str, drawing: Drawing, scores: pd.DataFrame) -> dict[str, Any]:
+    """An exhibit as HTML, with each published number under ours."""
     by_cell, shown = {row.cell: row for row in scores.itertuples()}, set()
 
     def with_published(entry: tables.Number, ours: Cell) -> Cell:
@@ -91,10 +115,10 @@ def _dataset(entry: Mapping[str, Any]) -> dict[str, Any]:
     return {**record, **source, "title": entry["title"]}
 
 
-def _run_times(folder: Path) -> dict[str, Any]:
+def _run_times(scale: str, paper: str) -> dict[str, Any]:
     """Wall seconds by stage and the peak memory, from Snakemake's benchmark files."""
     seconds, memory = dict.fromkeys([*_STAGES.values(), _OTHER_STAGES], 0.0), [0.0]
-    for path in folder.glob("*.tsv"):
+    for path in Path("results", scale, paper, "benchmarks").glob("*.tsv"):
         measured = pd.read_csv(path, sep="\t").iloc[-1]
         seconds[_STAGES.get(path.stem.partition("_")[0], _OTHER_STAGES)] += measured["s"]
         memory.append(pd.to_numeric(measured["max_rss"], errors="coerce"))

@@ -3,10 +3,18 @@ from typing import Any
 
 from threshreg._core.files import write_text
 from threshreg_papers import store
-from threshreg_papers.scoring.report import report_page
+from threshreg_papers.scoring.report import replication_parts, report_page
 
 
 def run(
-    output: Path, *, scale: str, papers: dict[str, Any], datasets: dict[str, Any], scorecard: str
+    output: Path,
+    *,
+    scale: str,
+    seed: int,
+    studies: dict[str, Any],
+    papers: dict[str, Any],
+    datasets: dict[str, Any],
+    scorecard: str | None,
 ) -> None:
-    write_text(output, report_page(scale, papers, datasets, store.read(scorecard), output.parent))
+    parts = replication_parts(scale, papers, datasets, store.read(scorecard)) if scorecard else {}
+    write_text(output, report_page(scale, seed, studies, parts))

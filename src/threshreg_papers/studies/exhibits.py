@@ -1,0 +1,55 @@
+"""The numbers of each exhibit."""
+
+import pandas as pd
+
+from threshreg_papers.estimates import cells, summary_cells
+from threshreg_papers.store import Cached, Frames
+from threshreg_papers.studies.advice import advise
+
+_TABULATED = ("coefficients", "thresholds", "intervals", "test")
+
+
+def estimates(model: Cached) -> Frames:
+    """A cell is named by its frame, its row and its column, as in "coefficients 0: estimate"."""
+    frames = _present(model, *_TABULATED)
+    numbers = {
+        f"{part} {row}: {column}": value
+        for part, frame in frames.items()
+        for column, values in frame.select_dtypes("number").items()
+        for row, value in enumerate(values)
+    }
+    return {**frames, **_present(model, "about", "facts", "warnings"), "cells": cells(numbers)}
+
+
+def fit(model: Cached) -> Frames:
+    return _present(model, "about", "points", "lines", "thresholds")
+
+
+def profile(model: Cached) -> Frames:
+    return _present(model, "about", "profile")
+
+
+def coverage(model: Cached, simulation: Cached) -> Frames:
+    frames = reliability(model, simulation)
+    rates = summary_cells(simulation["summary"], "{statistic}, effect={effect}")
+    errors = rates.assign(cell=rates["cell"] + ", error", value=rates["mc_se"])
+    advice = advise(frames["rates"], model["about"]["level"].iat[0])
+    return frames | {
+        "cells": pd.concat([rates, errors]),
+        "advice": pd.DataFrame({"text": advice}),
+        "thresholds": model["thresholds"],
+    }
+
+
+def reliability(model: Cached, simulation: Cached) -> Frames:
+    summary = simulation["summary"]
+    keys = summary["statistic"].str.extract(
+        r"(?P<kind>\w+)(?:: (?P<threshold>\d+): (?P<method>.+))?"
+    )
+    keys["threshold"] = keys["threshold"].fillna("0").astype(int)
+    rates = keys.join(summary[["statistic", "effect", "value", "mc_se", "runs"]])
+    return {"about": model["about"], "rates": rates}
+
+
+def _present(model: Cached, *parts: str) -> Frames:
+    return {part: model[part] for part in parts if part in model.frames}

@@ -1,0 +1,173 @@
+"""New samples from a fitted model, on the user's own regressors."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from threshreg._core.arrays import Floats, Ints
+from threshreg._core.bootstrap import multipliers
+from threshreg._core.covariance import Errors
+from threshreg._core.normals import normals
+from threshreg._jump.regimes import RegimeResult
+
+OUTCOME = "simulated outcome"
+_SEARCH_OPTIONS = (
+    "n_thresholds",
+    "trim",
+    "bounds",
+    "grid",
+    "midpoint",
+    "restarts",
+    "polish",
+    "seed",
+)
+_LEFT_SIDE = re.compile(r"(?:`[^`]*`|'[^']*'|\"[^\"]*\"|[^~])*")
+
+
+class Process:
+    """The fit as the truth. An effect of 1 is the fit itself, and 0 is the test's null.
+
+    The null keeps the other thresholds where they are, so every effect has the same thresholds.
+    """
+
+    def __init__(self, model: Callable[..., Any], arguments: Mapping[str, Any]) -> None:
+        self._model, self._arguments = model, arguments
+        self.fit = fit = model(**arguments)
+        self._tau: float | None = getattr(fit, "tau", None)
+        self._feedback = _Feedback.of(fit) if getattr(fit, "_history", None) else None
+        null = self._null()
+        self._means = null.predict().to_numpy(), fit.predict().to_numpy()
+        if self._feedback:
+            self._persistences = _persistence(null), _persistence(fit)
+        self._dependence = self._dependence_of_errors()
+        self._residuals = self._unshrunk(fit._sample.outcome - self._means[1])
+
+    def thresholds(self, rng: np.random.Generator) -> Floats:
+        """The true thresholds of one sample.
+
+        Every jump between two neighbouring observations gives the same data, so the truth is drawn
+        evenly from that gap. On the estimate, which is an observation, it would flatter each set.
+        """
+        estimates = self.fit._estimates.thresholds
+        if not isinstance(self.fit, RegimeResult):
+            return estimates
+        seen = np.unique(self.fit._sample.threshold)
+        above = np.searchsorted(seen, estimates, side="right")
+        return rng.uniform(seen[above - 1], seen[above])
+
+    def outcome(self, rng: np.random.Generator, effect: float, errors: str) -> Floats:
+        """A new outcome for each row of the data, and NaN for a row that the fit left out."""
+        sample, outcome = self.fit._sample, np.full(len(self._arguments["data"]), np.nan)
+        shocks = self._wild(rng) if errors == "wild" else self._normal(rng)
+        outcome[sample.rows] = _between(self._means, effect) + shocks
+        if self._feedback:
+            self._feedback.apply(outcome, _between(self._persistences, effect))
+        return outcome
+
+    def refit(self, outcome: Floats) -> Any:
+        """The user's own call, with this outcome."""
+        given, name = self._arguments, self.fit._sample.outcome_name
+        formula = _LEFT_SIDE.sub(f"`{OUTCOME}` ", given["formula"], count=1)
+        changed = {"formula": formula, "data": given["data"].assign(**{OUTCOME: outcome})}
+        if self._feedback and (terms := given.get("switching")) is not None:
+            # The lag switches whether it is named or not, and its name has changed.
+            changed["switching"] = [t for t in np.atleast_1d(terms).tolist() if t != f"lag({name})"]
+        return self._model(**{**given, **changed})
+
+    def _null(self) -> Any:
+        """The fit less its weakest threshold. The quantile test's null has no kink at all."""
+        found = self.fit.thresholds
+        given = {key: value for key, value in self._arguments.items() if key not in _SEARCH_OPTIONS}
+        if len(found) == 1 or self._tau is not None:
+            return self._model(**given, n_thresholds=0)
+        fits = (self._model(**given, at=list(kept)) for kept in combinations(found, len(found) - 1))
+        return min(fits, key=lambda fit: fit.objective)
+
+    def _dependence_of_errors(self) -> Errors:
+        """The fit's clusters or lags, for the rows in the order given."""
+        errors, keys = self.fit._fit.model.errors, self.fit._sample.keys
+        # A dynamic panel's likelihood takes the errors of a unit to be uncorrelated.
+        if errors.units is None or self._feedback:
+            return Errors()
+        if errors.kind == "hac":
+            return Errors("hac", np.arange(self.fit.nobs), errors.lags)
+        return Errors("cluster", pd.factorize(keys.get("cluster", keys.get("entity")))[0])
+
+    def _unshrunk(self, residuals: Floats) -> Floats:
+        """Residuals on the scale of the errors: fitting has made them smaller."""
+        fit, rows = self.fit, len(residuals)
+        if self._tau is not None:
+            # A quantile fit passes through one row for each parameter, and no error is zero.
+            order = np.argsort(np.abs(residuals))
+            exact, others = np.split(order, [len(fit.params)])
+            stand_ins = np.linspace(0, len(others) - 1, len(exact) + 2)[1:-1].astype(int)
+            residuals[exact] = residuals[others[stand_ins]]
+            return residuals
+        # Residuals that change sign unit by unit are already as small as demeaned errors.
+        kept_whole = self._dependence.units is not None and "entity" in fit._sample.keys
+        absorbed = 0 if kept_whole else getattr(fit._fit.model, "absorbed", 0)
+        return residuals * np.sqrt(rows / max(rows - len(fit.params) - absorbed, 1))
+
+    def _wild(self, rng: np.random.Generator) -> Floats:
+        """Each row's own residual with a random sign, which its cluster or its neighbours share."""
+        draws = next(multipliers(self._dependence, len(self._residuals), 1, rng))[:, 0]
+        if (tau := self._tau) is None:
+            return np.sign(draws) * self._residuals
+        # Feng, He and Hu's (2011) weights keep the quantile at zero, and the density there.
+        return np.where(draws < ndtri(tau), -2 * tau, 2 * (1 - tau)) * np.abs(self._residuals)
+
+    def _normal(self, rng: np.random.Generator) -> Floats:
+        """Independent errors whose variance is inverse to the weights."""
+        weights = self.fit._sample.weights
+        roots = 1.0 if weights is None else np.sqrt(weights)
+        draws = normals(rng, len(self._residuals), 1)[:, 0]
+        centre = 0.0 if self._tau is None else ndtri(self._tau)
+        return np.std(self._residuals * roots) / roots * (draws - centre)
+
+
+@dataclass(frozen=True)
+class _Feedback:
+    """A dynamic panel's lag. `rows` are the modelled ones, and `previous` the rows before them."""
+
+    observed: Floats
+    rows: Ints
+    previous: Ints
+
+    @classmethod
+    def of(cls, fit: Any) -> "_Feedback":
+        whole, rows = fit._history.sample, fit._sample.rows
+        keys = whole.keys["entity"], whole.keys["time"]
+        before, observed = np.full((2, len(whole.rows) + whole.dropped), np.nan)
+        before[whole.rows] = fit._history.lags(*keys, whole.rows.astype(float))
+        observed[whole.rows] = whole.outcome
+        return cls(observed, rows, before[rows].astype(int))
+
+    def apply(self, outcome: Floats, persistence: Floats) -> None:
+        """Turn outcomes that follow the observed lags into ones that follow their own.
+
+        Each spell starts from its observed first value. Each pass settles one more period.
+        """
+        direct, change = outcome[self.rows] - self.observed[self.rows], np.zeros(len(outcome))
+        while True:
+            moved = direct + persistence * change[self.previous]
+            if np.array_equal(moved, change[self.rows], equal_nan=True):
+                break
+            change[self.rows] = moved
+        outcome[:] = self.observed + change
+
+
+def _persistence(fit: Any) -> Floats:
+    """Each row's coefficient on the lagged outcome, which is the first term."""
+    estimates = fit._estimates
+    by_regime = estimates.values[list(next(iter(estimates.slopes.values())))]
+    return by_regime[np.searchsorted(estimates.thresholds, fit._sample.threshold)]
+
+
+def _between(ends: tuple[Floats, Floats], effect: float) -> Floats:
+    return ends[0] + effect * (ends[1] - ends[0])
