@@ -9,13 +9,13 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from threshreg import __version__
-from threshreg._cli import fit
+from threshreg._cli import fit, init
 from threshreg._cli.terminal import say
 from threshreg._core.errors import InputError, nearest_names
 
 # Each has add_parser(commands, argv), which sets `run` to a function of the parsed arguments.
 # They import heavy libraries only once chosen, so that --help and --version are instant.
-COMMANDS = (fit,)
+COMMANDS = (fit, init)
 
 
 class Parser(argparse.ArgumentParser):
