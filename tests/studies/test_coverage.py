@@ -64,7 +64,7 @@ def test_quantile_errors_keep_their_quantile_at_zero(errors, data):
     assert abs((drawn < 0).mean() - 0.25) < 0.01 and np.abs(drawn).mean(axis=0).min() > 1e-6
 
 
-def test_a_cluster_shares_its_sign(data):
+def test_a_cluster_shares_its_multiplier(data):
     process = process_of("two jumps", data)
     sample, line = process.fit._sample, process.fit.predict().to_numpy()
     drawn = process.outcome(np.random.default_rng(4), 1, "wild")[sample.rows] - line

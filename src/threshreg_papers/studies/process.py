@@ -109,16 +109,20 @@ class Process:
             stand_ins = np.linspace(0, len(others) - 1, len(exact) + 2)[1:-1].astype(int)
             residuals[exact] = residuals[others[stand_ins]]
             return residuals
-        # Residuals that change sign unit by unit are already as small as demeaned errors.
+        # Residuals that are redrawn unit by unit are already as small as demeaned errors.
         kept_whole = self._dependence.units is not None and "entity" in fit._sample.keys
         absorbed = 0 if kept_whole else getattr(fit._fit.model, "absorbed", 0)
         return residuals * np.sqrt(rows / max(rows - len(fit.params) - absorbed, 1))
 
     def _wild(self, rng: np.random.Generator) -> Floats:
-        """Each row's own residual with a random sign, which its cluster or its neighbours share."""
+        """Each row's own residual times a normal draw, which its cluster or neighbours share.
+
+        Random signs would overstate a jump's coverage: the search puts the threshold where the
+        residuals beside it are small, and no error there could then be larger.
+        """
         draws = next(multipliers(self._dependence, len(self._residuals), 1, rng))[:, 0]
         if (tau := self._tau) is None:
-            return np.sign(draws) * self._residuals
+            return draws * self._residuals
         # Feng, He and Hu's (2011) weights keep the quantile at zero, and the density there.
         return np.where(draws < ndtri(tau), -2 * tau, 2 * (1 - tau)) * np.abs(self._residuals)
 

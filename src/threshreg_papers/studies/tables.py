@@ -11,7 +11,7 @@ from threshreg_papers.store import Cached
 
 _WIDTH = 5
 _ERRORS = {
-    "wild": "The errors are the residuals with random signs",
+    "wild": "The errors are the residuals times random multipliers",
     "normal": "The errors are independent and normal",
 }
 
