@@ -1,16 +1,3 @@
-- title: Table 1's rows for model b, design 3 nearly repeat those for design 1
-  reason: >-
-    At n = 50 the two blocks print the same biases and RMSEs although their parameters differ, and
-    at n = 500 they are close. Our design 3 has an RMSE of {0:.3f} for theta_1 at n = 50, and our
-    design 1 has {1:.3f}. The other reading is our design 1, with the amended first period and the
-    wider effects. That the block comes from design 1 is an inference.
-  quotes:
-    - "table1:b, design 3, n=50, amended with wider effects, theta_1, rmse"
-    - "table1:b, design 1, n=50, amended with wider effects, theta_1, rmse"
-  exhibit: table1
-  cells: ["b, design 3, n=*, printed, *"]
-  evidence: "b, design 1, n={0}, amended with wider effects, {1}"
-
 - title: At n = 500 the published errors in the threshold are smaller than ours
   reason: >-
     We search every observed value and report the last one of the lower regime. That lies about one
@@ -29,6 +16,30 @@
   quotes: ["table1:a, design 2, n=50, amended with wider effects, gamma, rmse"]
   exhibit: table1
   cells: ["a, design 2, n=50, printed, gamma, rmse"]
+
+- title: Two RMSEs of model b at n = 500 are below ours under every reading
+  reason: >-
+    With the amended first period and the wider effects ours are {0:.3f} for beta_2 in design 1 and
+    {1:.3f} for theta_1 in design 2. Both cells match under that reading at n = 50. We have not found
+    the cause.
+  quotes:
+    - "table1:b, design 1, n=500, amended with wider effects, beta_2, rmse"
+    - "table1:b, design 2, n=500, amended with wider effects, theta_1, rmse"
+  exhibit: table1
+  cells: ["b, design 1, n=500, printed, beta_2, rmse", "b, design 2, n=500, printed, theta_1, rmse"]
+
+- title: Table 1's rows for model b, design 3 nearly repeat those for design 1
+  reason: >-
+    At n = 50 the two blocks print the same biases and RMSEs although their parameters differ, and
+    at n = 500 they are close. Our design 3 has an RMSE of {0:.3f} for theta_1 at n = 50, and our
+    design 1 has {1:.3f}. The other reading is our design 1, with the amended first period and the
+    wider effects. That the block comes from design 1 is an inference.
+  quotes:
+    - "table1:b, design 3, n=50, amended with wider effects, theta_1, rmse"
+    - "table1:b, design 1, n=50, amended with wider effects, theta_1, rmse"
+  exhibit: table1
+  cells: ["b, design 3, n=*, printed, *"]
+  evidence: "b, design 1, n={0}, amended with wider effects, {1}"
 
 - title: The printed first-period equation leaves a bias that does not vanish
   reason: >-

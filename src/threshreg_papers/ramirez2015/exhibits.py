@@ -20,11 +20,11 @@ def bootstrap_size(rejections: Cached) -> Frames:
 
 
 def table2(fit: Cached) -> Frames:
+    return fit.frames
+
+
+def table3(fit: Cached) -> Frames:
     return {"cells": fit["cells"]}
 
 
-table3 = table2
-
-
-def figure1(fit: Cached) -> Frames:
-    return fit.frames
+figure1 = table2

@@ -15,7 +15,7 @@ def figure1(data: Cached) -> Figure:
     critical = data["cells"].set_index("cell")["value"]["critical value"]
     label = f"{settings['level']:.0%} critical value"
     ax.axhline(critical, color=BLACK, linestyle=":", linewidth=1, label=label)
-    label = f"The paper's estimate, {settings['held_at']:g}%"
+    label = f"{settings['held_at']:g}%, where Table 3 holds it"
     ax.axvline(settings["held_at"], color=GREY, linewidth=1, label=label)
     ax.set(xlabel=r"Threshold $\gamma$: inflation (% a year)", ylabel=r"$LR(\gamma)$")
     ax.set_ylim(bottom=0)

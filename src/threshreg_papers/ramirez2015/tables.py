@@ -107,10 +107,12 @@ def table2(data: Cached) -> Table:
         for equation in settings["equations"]
     ]
     critical = data["cells"].set_index("cell")["value"]["critical value"]
+    searched = data["profile"]["value"]
     note = (
-        f"The interval spans all thresholds with $LR$ at most {critical:.2f}. Each regime keeps "
-        f"{settings['trim']:.0%} of the rows. The printed equation is the paper's (4). The amended "
-        "one adds initial GDP in each regime, and the regressors' mean changes."
+        f"The interval spans all thresholds with $LR$ at most {critical:.2f}, and may hold others. "
+        f"The search runs from {searched.min():.1f}% to {searched.max():.1f}%, so that each regime "
+        f"keeps {settings['trim']:.0%} of the rows. The printed equation is the paper's (4). The "
+        "amended one adds initial GDP in each regime, and the regressors' mean changes."
     )
     return Table(header, [rows], [note])
 
