@@ -108,7 +108,9 @@ def test_warnings(draw):
     with pytest.warns(tr.ThresholdWarning, match="weak for 'd' in regime"):
         fit(draw(strength=0.1))
     with pytest.warns(tr.ThresholdWarning, match="edge"):
-        fit(draw(), bounds=(0.05, 1))
+        result = fit(draw(), bounds=(0.05, 1))
+    with pytest.warns(tr.ThresholdWarning, match="posterior of threshold 1 leans on the edge"):
+        result.posterior()
     with pytest.warns(tr.ThresholdWarning, match="ignores cov"):
         fit(draw(), cluster="firm").posterior()
 
@@ -144,6 +146,8 @@ def test_methods_that_do_not_apply_are_refused(draw):
     data = draw()
     for call, cause in (
         (fit(data).j_test, "more instruments"),
+        (fit(data.assign(y=1.0 * (data.q <= 0))).agreement_test, "fit is exact"),
+        (fit(data.assign(y=1.0 * (data.q <= 0))).posterior, "fit is exact"),
         (fit(data, at=0).test, "with at="),
         (fit(data, at=0).posterior, "held it fixed"),
         (fit(data, weights="count").posterior, "weights does not apply"),

@@ -133,4 +133,6 @@ def blocks(count: int, width: int) -> list[slice]:
 
 def evenly_spaced(count: int, most: int) -> Ints:
     """All of range(`count`), or `most` of its members."""
-    return np.linspace(0, count - 1, min(count, most)).round().astype(np.int64)
+    if count <= most:
+        return np.arange(count)
+    return np.linspace(0, count - 1, most).round().astype(np.int64)

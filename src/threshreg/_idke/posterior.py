@@ -33,6 +33,12 @@ class Posterior:
     def mean(self) -> float:
         return float(self.masses @ (self.edges[:-1] + self.edges[1:]) / 2)
 
+    @property
+    def edge_mass(self) -> float:
+        """The mass in the outermost hundredth of the steps, at the end that has more."""
+        count = -(-len(self.masses) // 100)
+        return float(max(self.masses[:count].sum(), self.masses[-count:].sum()))
+
     def quantiles(self, *levels: float) -> Floats:
         return np.interp(levels, np.append(0, self.masses.cumsum()), self.edges)
 
@@ -108,6 +114,9 @@ class PosteriorMethods(Result):
             check_positive("smoothing", smoothing), check_flag("leave_out", leave_out)
         )
         found = self._posteriors(_given(sample, given), density)
+        for number, each in enumerate(found, start=1):
+            if each.edge_mass > (1 - level) / 2:
+                warn(f"the posterior of threshold {number} leans on the edge of its range")
         rows = [[p.mean, *p.quantiles(0.5), *p.interval(level)] for p in found]
         index = pd.RangeIndex(1, len(rows) + 1, name="threshold")
         return pd.DataFrame(sample.axis.values(rows), index, ["mean", "median", "lower", "upper"])

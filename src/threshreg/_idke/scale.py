@@ -8,8 +8,11 @@ MOST_DISCRETE_VALUES = 10
 
 
 def discrete_columns(columns: Floats) -> Bools:
-    counts = [len(np.unique(column)) for column in columns.T]
-    return np.array(counts) <= MOST_DISCRETE_VALUES
+    def few(values: Floats) -> bool:
+        return len(set(values.tolist())) <= MOST_DISCRETE_VALUES
+
+    # The first rows settle it for most columns.
+    return np.array([few(column[:50]) and few(column) for column in columns.T], dtype=bool)
 
 
 class Percentiles:

@@ -79,6 +79,8 @@ class IvFit(JumpFit):
     def agreement(self, places: Ints) -> ChiSquareTest:
         """The Wald test that least squares has the same limit, for the coefficients at `places`."""
         coefficients, residuals = self._least_squares
+        if self._is_exact:
+            raise InputError("the fit is exact, so there is no sampling error to test against")
         scores = self._influence * self.residuals[:, None] - self._span.basis * residuals[:, None]
         middle = self.model.errors.middle(scores, np.ones(len(scores)))
         # In standard errors, so that no coefficient's units decide what counts as singular.
@@ -118,6 +120,11 @@ class IvFit(JumpFit):
         shifts = (model.switching @ effects).T
         return algorithm_g(model.support, self.thresholds, self.residuals, shifts, given, density)
 
+    @property
+    def _is_exact(self) -> bool:
+        residuals, outcome = self._least_squares[1], self.model.outcome
+        return bool(residuals @ residuals <= EXACT_FIT * (outcome @ outcome))
+
     @cached_property
     def _influence(self) -> Floats:
         return self._instruments @ self._estimator(self._weighting).T
@@ -137,8 +144,7 @@ class IvFit(JumpFit):
         residuals = self._solve(np.eye(len(self._relevance)))[1]
         variance = self.model.errors.middle(self._instruments, residuals, -self.overidentification)
         sizes = np.linalg.eigvalsh(variance)
-        exact = residuals @ residuals <= EXACT_FIT * (self.model.outcome @ self.model.outcome)
-        if exact or sizes[0] <= NEGLIGIBLE * sizes[-1]:
+        if self._is_exact or sizes[0] <= NEGLIGIBLE * sizes[-1]:
             raise InputError(
                 "efficient GMM and the J test need moments that vary: the fit is exact in some "
                 "rows, or there are fewer clusters than instruments"
