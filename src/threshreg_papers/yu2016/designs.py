@@ -53,7 +53,8 @@ def endogenous_threshold(
     x += q / 2
     regressors = stack(np.ones(n), x, q)
     y = x + regressors @ TRUE_EFFECTS[:3] * (q <= 0) + endogeneity * np.sin(2 * q) + noise * error
-    search, record = SearchRange(trim), {}
+    search = SearchRange(trim)
+    record: Record = {}
 
     model = IdkeModel(y, q, x[:, None], search)
     thresholds = model.find(1).thresholds

@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from threshreg import ThresholdWarning, iv_jump, jump
+from threshreg._idke.density import Density
+from threshreg._iv.fit import IvFit
 from threshreg._iv.result import IvResult
 from threshreg._jump.result import JumpResult
 from threshreg_papers.estimates import Estimate, cells, share
@@ -65,6 +67,12 @@ def income_regimes(
         thresholds |= _thresholds(name, pair)
         thresholds |= {f"{name}, n in {r}": size for r, size in zip(REGIMES, sizes, strict=True)}
 
+    # Algorithm G's residuals, and so its posterior, depend on the thresholds that it starts from.
+    data = fits["OLS"]._iv.data
+    given = pension[list(GIVEN)].to_numpy(dtype=float)[data.structural.order]
+    restarted = IvFit(data, np.array(paper_split)).posteriors(given, Density())
+    thresholds |= _thresholds("median from the paper's", [p.quantiles(0.5)[0] for p in restarted])
+
     splits = {"paper's split": paper_split, "our split": posterior["median"].tolist()}
     slopes: dict[str, float] = {}
     for name, at in splits.items():
@@ -73,6 +81,7 @@ def income_regimes(
             for number, regime in enumerate(REGIMES, start=1):
                 cell = f"{name}, {regime}, {estimator}, {term}"
                 slopes |= _pair(cell, fit, f"{term}[regime {number}]")
+    slopes |= {f"{cell}, to the cent": round(value, 2) for cell, value in slopes.items()}
     agreement = _agreement(_iv(pension, at=paper_split))
     return {"thresholds": cells(thresholds), "slopes": cells(slopes), "agreement": cells(agreement)}
 
@@ -104,6 +113,7 @@ def income_sensitivity(
     bandwidths: list[float],
 ) -> Frames:
     numbers: dict[str, float] = {}
+    start = _search(pension, "OLS", trim=trim, refine=False)
     with warnings.catch_warnings():
         # An estimate on the edge of its range is part of what this exhibit shows.
         warnings.simplefilter("ignore", ThresholdWarning)
@@ -113,11 +123,11 @@ def income_sensitivity(
         for bandwidth, kept in product(bandwidths, trims):
             fit = _iv(pension, n_thresholds=2, midpoint=True, trim=kept, bandwidth=bandwidth)
             numbers |= _thresholds(f"IDKE, trim={kept}, bandwidth={bandwidth}", fit.thresholds)
-    start = _search(pension, "OLS", trim=trim, refine=False)
-    for smoothing, leave_out in product(smoothings, (False, True)):
-        posterior = start.posterior(level, given=GIVEN, smoothing=smoothing, leave_out=leave_out)
-        for name, pair in posterior.items():
-            numbers |= _thresholds(f"{name}, smoothing={smoothing}, leave_out={leave_out}", pair)
+        for smoothing, leave_out in product(smoothings, (False, True)):
+            found = start.posterior(level, given=GIVEN, smoothing=smoothing, leave_out=leave_out)
+            for name, pair in found.items():
+                cell = f"{name}, smoothing={smoothing}, leave_out={leave_out}"
+                numbers |= _thresholds(cell, pair)
     return {"cells": cells(numbers)}
 
 

@@ -159,7 +159,7 @@ def sensitivity(data: Cached) -> Table:
         lower, upper = _thresholds(name, 1)
         return (lower, " / ", upper)
 
-    searches = [row("Trimming", [f"{trim:.1%}" for trim in trims])]
+    searches = [row("Trimming", [f"{100 * trim:g}%" for trim in trims])]
     for (name, label), refine in product(SEARCHES.items(), (False, True)):
         pairs = [both(f"{name}, trim={trim}, refine={refine}") for trim in trims]
         searches.append(row(label + ", refined" * refine, pairs))
@@ -172,10 +172,11 @@ def sensitivity(data: Cached) -> Table:
         label = "Posterior median" + ", own error left out" * leave_out
         posteriors.append(row(label, [both(f"median, {key}") for key in keys]))
         ends = [interval(f"lower, {key}, gamma2", f"upper, {key}, gamma2", 1) for key in keys]
-        posteriors.append(row(rf"and the interval for {_GAMMAS[1]}", ends))
+        posteriors.append(row(f"Its interval for {_GAMMAS[1]}", ends))
     note = (
         "Income is in thousands of dollars. The posteriors start from the unrefined OLS thresholds "
-        f"with {settings['trim']:.0%} trimming, as in Table 6."
+        f"with {settings['trim']:.0%} trimming, as in Table 6. Their prior trims that share of the "
+        "two regimes beside each threshold, and the highest intervals end at its edge."
     )
     return Table([["", Span(" / ".join(_GAMMAS), width)]], [searches, posteriors], [note])
 
@@ -207,9 +208,9 @@ def coverage(data: Cached) -> Table:
         ["", *["Bias", "RMSE", "Cover"] * len(sizes)],
     ]
     note = (
-        r"$y = x + (1 + x/2)\,1(q \leq 0) + {endogeneity:g} \sin 2q + {noise:g} e$, where $q$, "
-        "$e$ and $x - q/2$ are independent standard normals. Both methods regress on $x$ and $q$ "
-        "with the library's defaults, and take the effects at their own threshold. Nominal "
+        r"$y = x + (1 + x/2)\,1(q \leq 0) + a \sin 2q + {noise:g} e$, where $a = {endogeneity:g}$, "
+        "and $q$, $e$ and $x - q/2$ are independent standard normals. Both methods regress on $x$ "
+        "and $q$ with the library's defaults, and take the effects at their own threshold. Nominal "
         "coverage {level:.0%}. {replications:,} replications."
     )
     return Table(header, sections, [note.format(**settings)], size="footnotesize")
