@@ -17,8 +17,8 @@
 - title: The posterior for the lower income threshold agrees closely
   reason: >-
     Our mean is {0:.4f} and our median {1:.4f} thousand dollars, and the interval starts at {2:.3f}.
-    Both give the published regime I. The last digit depends on details of the density estimate that
-    the paper leaves open.
+    Both give the published regime I. We infer that the gaps come from details of the density
+    estimate that the paper leaves open.
   quotes: ["table6:mean, gamma1", "table6:median, gamma1", "table6:lower, gamma1"]
   exhibit: table6
   cells: ["*, gamma1"]
