@@ -11,6 +11,7 @@ include: "workflow/rules/data.smk"
 include: "workflow/rules/estimation.smk"
 include: "workflow/rules/exhibits.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/notebooks.smk"
 
 
 rule all:
@@ -24,6 +25,18 @@ rule quick:
     """The same with few replications."""
     input:
         everything_at("quick"),
+
+
+rule notebooks:
+    """Run each paper's notebook on its full results, and the tutorial, and export them as HTML."""
+    input:
+        plan.notebook_pages("full"),
+
+
+rule quick_notebooks:
+    """The same on the quick results."""
+    input:
+        plan.notebook_pages("quick"),
 
 
 for paper_name in plan.papers:

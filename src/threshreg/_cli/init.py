@@ -15,7 +15,15 @@ from threshreg._core.errors import InputError
 from threshreg._core.files import atomic_path
 
 # pyproject.toml copies the same parts of the repository into the wheel.
-PARTS = ("Snakefile", "config", "docs", "environment.yml", "requirements.txt", "workflow")
+PARTS = (
+    "Snakefile",
+    "config",
+    "docs",
+    "environment.yml",
+    "notebooks",
+    "requirements.txt",
+    "workflow",
+)
 _PACKAGE = Path(__file__).parents[1]
 _PACKED, _CHECKOUT = _PACKAGE / "_project", _PACKAGE.parents[1]
 

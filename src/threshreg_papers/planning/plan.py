@@ -7,16 +7,18 @@ import re
 from collections.abc import Callable
 
 from threshreg_papers.planning.data import DataPlan
+from threshreg_papers.planning.notebooks import NotebookPlan
 from threshreg_papers.planning.project import HasDataset, cleaned
 from threshreg_papers.planning.report import ReportPlan
 
 Announce = Callable[[str], None]
 
 
-class Plan(DataPlan, ReportPlan):
+class Plan(DataPlan, ReportPlan, NotebookPlan):
     def wildcard_patterns(self) -> dict[str, str]:
         choices = {"scale": self.config["scales"], "paper": self.papers, "dataset": self.datasets}
         choices["study"] = list(filter(self._study, self.papers))
+        choices["notebook"] = self.notebooks
         patterns = {key: "|".join(map(re.escape, names)) or "$^" for key, names in choices.items()}
         names = dict.fromkeys(["fit", "design", "exhibit"], r"(?!scorecard\b)\w+")
         return patterns | names | {"first": r"\d+", "last": r"\d+"}

@@ -9,7 +9,8 @@ from threshreg_papers.planning.job import Job, job
 from threshreg_papers.planning.project import HasDataset
 from threshreg_papers.planning.sources import shortest
 
-_TEMPLATE = Path(__file__).parents[1] / "scoring" / "report.html.jinja"
+_SCORING = Path(__file__).parents[1] / "scoring"
+TEMPLATES = sorted(map(shortest, [*_SCORING.glob("*.jinja"), *_SCORING.glob("*.css")]))
 
 
 class ReportPlan(ExhibitPlan):
@@ -37,7 +38,7 @@ class ReportPlan(ExhibitPlan):
         arguments = {"scale": scale, "seed": self.config["seed"], "studies": contents}
         arguments |= {"papers": papers, "datasets": datasets, "scorecard": scorecard}
         reads = [*filter(None, [scorecard]), *self._rendered(scale, names, has_dataset)]
-        reads += [*map(status, datasets), shortest(_TEMPLATE)]
+        reads += [*map(status, datasets), *TEMPLATES]
         return job("write_report", arguments, reads, display=True)
 
     def write_findings(self, scale: str) -> Job:

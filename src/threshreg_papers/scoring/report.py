@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from jinja2 import Environment
+from jinja2 import Environment, FileSystemLoader
 
 from threshreg._display.table import Cell
 from threshreg_papers.rendering import markup, tables
@@ -17,18 +17,24 @@ from threshreg_papers.rendering.drawing import Drawing
 from threshreg_papers.scoring.verdicts import RULE, VERDICTS, chance_sentence, no_rows, tally
 from threshreg_papers.store import Cached
 
-TEMPLATE = Path(__file__).with_name("report.html.jinja")
 _STAGES = {"compile": "Compiling", "simulate": "Simulating", "fit": "Fitting"}
 _OTHER_STAGES = "Summaries and rendering"
+
+
+def page(template: str, **values: Any) -> str:
+    loader = FileSystemLoader(Path(__file__).parent)
+    environment = Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.filters |= {"exhibit_title": exhibit_title, "markup": markup.to_html}
+    return environment.get_template(template).render(values)
 
 
 def report_page(
     scale: str, seed: int, studies: Mapping[str, Any], replication: Mapping[str, Any]
 ) -> str:
     """The user's studies come first. `replication` is empty if no paper was run."""
-    environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    environment.filters |= {"exhibit_title": exhibit_title, "markup": markup.to_html}
-    return environment.from_string(TEMPLATE.read_text(encoding="utf-8")).render(
+    return page(
+        "report.html.jinja",
+        heading="threshreg replication report" if replication else "threshreg report",
         scale=scale,
         seed=seed,
         studies=[_study(scale, name, study) for name, study in studies.items()],

@@ -1,0 +1,1 @@
+"""What the notebooks read, and their export as HTML."""
