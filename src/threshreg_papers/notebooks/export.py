@@ -11,6 +11,7 @@ from latex2mathml.converter import convert
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from nbconvert import HTMLExporter
+from nbconvert.filters import strip_ansi
 from nbformat import NotebookNode
 from pygments.formatters import HtmlFormatter
 
@@ -34,7 +35,7 @@ def executed(file: Path) -> NotebookNode:
         try:
             NotebookClient(notebook, manager, startup_timeout=600).execute(cleanup_kc=True)
         except CellExecutionError as error:
-            raise PipelineError(f"{file}: {error}") from error
+            raise PipelineError(f"{file}: {strip_ansi(str(error))}") from error
     return notebook
 
 

@@ -40,7 +40,7 @@ class Results:
                 target = paper if self.scale == "full" else f"results/{self.scale}/report.html"
                 raise PipelineError(f"there are no results yet: run snakemake --cores 2 {target}")
             self._scorecard = store.read(scorecard)
-            self._contents = plan.contents(self.scale, paper, lambda d: plan.was_found(status(d)))
+            self._contents = plan.contents(self.scale, paper, lambda d: _was_fetched(plan, d))
 
     def show(self, *exhibits: str) -> HTML:
         """Tables and figures. In a table, the published number stands under ours."""
@@ -74,6 +74,10 @@ class Results:
         scores = self.scorecard[self.scorecard["exhibit"] == name]
         body = report.scored_exhibit(name, drawing, scores)["body"]
         return f'{heading}<div class="scroll exhibit">{body}</div>'
+
+
+def _was_fetched(plan: Plan, dataset: str) -> bool:
+    return Path(status(dataset)).exists() and plan.was_found(status(dataset))
 
 
 def _project_root() -> Path:
