@@ -3,19 +3,26 @@
 They run only under that script, so that they never submit to a cluster that other people use.
 """
 
+import json
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
 import psutil
 import pytest
 
+from threshreg_papers.planning.config import read_yaml
+from threshreg_papers.planning.plan import Plan
+
+ROOT = Path(__file__).parents[2]
+PROFILE = ["--workflow-profile", "workflow/profiles/slurm"]
 pytestmark = pytest.mark.skipif("LOCAL_SLURM" not in os.environ, reason="needs scripts/local-slurm")
 
 
 def test_a_cancelled_job_is_retried_with_more_resources_and_the_same_numbers(project, toy_table):
     project.hold(9)
-    running = project.start(project.table, "--workflow-profile", "workflow/profiles/slurm")
+    running = project.start(project.table, *PROFILE)
     project.wait_until("held")
     job = project.read("held")
     assert job.isdigit()
@@ -54,7 +61,34 @@ def test_a_cancelled_job_is_retried_with_more_resources_and_the_same_numbers(pro
 def test_the_script_leaves_an_existing_configuration_alone():
     conf = Path("/etc/slurm/slurm.conf")
     before = conf.read_text()
-    script = Path(__file__).parents[2] / "scripts" / "local-slurm"
+    script = ROOT / "scripts" / "local-slurm"
     done = subprocess.run([script, "true"], capture_output=True, text=True)
     assert done.returncode == 1 and "never touches" in done.stderr
     assert conf.read_text() == before
+
+
+def test_the_quick_simulations_give_the_same_numbers_through_slurm(tmp_path):
+    plan = Plan.load(read_yaml(ROOT / "config/config.yaml"), ROOT)
+    # A scale of its own, so that neither run can reuse the other's files.
+    config = tmp_path / "cluster.json"
+    config.write_text(json.dumps({"scales": {"cluster": plan.config["scales"]["quick"]}}))
+    designs = [
+        (paper, design) for paper in plan.replicated for design in plan.papers[paper].designs
+    ]
+    summaries = {
+        scale: [f"results/{scale}/{paper}/summaries/{design}.parquet" for paper, design in designs]
+        for scale in ("quick", "cluster")
+    }
+    shutil.rmtree(ROOT / "results/cluster", ignore_errors=True)
+    for scale, options in (("quick", ["--cores=2"]), ("cluster", PROFILE)):
+        command = ["snakemake", *summaries[scale], *options, "--configfile", config]
+        done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=900)
+        assert done.returncode == 0, done.stderr[-5000:]
+    assert done.stderr.count("has been submitted with SLURM") >= 2 * len(designs)
+
+    chunks = sorted((ROOT / "results/cluster").glob("*/chunks/*/*.parquet"))
+    assert len(chunks) >= len(designs)
+    for remote in [*chunks, *(ROOT / path for path in summaries["cluster"])]:
+        local = ROOT / "results/quick" / remote.relative_to(ROOT / "results/cluster")
+        assert remote.read_bytes() == local.read_bytes(), remote
+    shutil.rmtree(ROOT / "results/cluster")

@@ -34,7 +34,7 @@ def findings_page(scorecard: Cached, titles: Mapping[str, str]) -> str:
 
 def _counts(heading: str, groups: Mapping[str, pd.DataFrame]) -> str:
     counts = ([name, len(rows), *tally(rows).values()] for name, rows in groups.items())
-    return _table([heading, "Numbers", *(f"`{verdict}`" for verdict in VERDICTS)], counts)
+    return markdown_table([heading, "Numbers", *(f"`{verdict}`" for verdict in VERDICTS)], counts)
 
 
 def _numbers(rows: pd.DataFrame, most: int) -> list[str]:
@@ -50,9 +50,9 @@ def _numbers(rows: pd.DataFrame, most: int) -> list[str]:
     ]
     counts = ", ".join(f"{n} `{verdict}`" for verdict, n in tally(rows).items() if n)
     more = [f"In all: {counts}. The scorecard lists them."] if len(rows) > most else []
-    return [_table(header, body), *more]
+    return [markdown_table(header, body), *more]
 
 
-def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = [header, ["---"] * len(header), *rows]
     return "\n".join("| " + " | ".join(str(cell) for cell in line) + " |" for line in lines)
