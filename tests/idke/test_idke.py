@@ -35,6 +35,12 @@ def test_it_finds_a_jump_that_least_squares_misses(draw):
     assert abs(tr.jump("y ~ x", data, threshold="q").thresholds[0]) > 0.3
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_covariate_that_bends_the_regression_does_not_hide_the_jump(draw, seed):
+    data = draw(1500, seed).assign(y=lambda d: d.y + 10 * np.tanh(2 * d.x))
+    assert abs(fit(data, effect="none").thresholds[0]) < 0.02
+
+
 @pytest.mark.parametrize("options", [{}, {"exogenous": ["w"]}, {"effect": "average"}])
 def test_shifts_units_and_row_order_change_nothing(draw, options):
     data = draw(noise=1.0)

@@ -88,14 +88,15 @@ class IdkeModel:
         """A series for the smooth part of the regression, which grows with the sample.
 
         It starts with a constant and the covariates. Then come the threshold variable, its product
-        with each variable, the continuous covariates squared, and powers of its percentile.
+        with each variable, the continuous covariates squared, and powers of every percentile.
         """
         means, spreads = self._standardiser
         linear = (stack(covariates, threshold) - means) / spreads
         degree = min(int(2 * len(self.support.values) ** 0.2), _HIGHEST_DEGREE)
-        powers: Any = np.polynomial.legendre.legvander(2 * self._rank(threshold) - 1, degree)
+        powers = _legendre(self._rank(threshold), degree)
         squares = linear[:, :-1][:, ~self.scale.discrete] ** 2
-        return stack(powers[:, 0], linear, linear * linear[:, -1:], squares, powers[:, 1:])
+        bends = [_legendre(unit, (degree + 1) // 2) for unit in self.scale.unit(covariates)]
+        return stack(np.ones(len(linear)), linear, linear * linear[:, -1:], squares, powers, *bends)
 
     def criterion(self, count: int) -> Floats:
         """The criterion at each candidate, in a search for `count` thresholds."""
@@ -264,6 +265,11 @@ class Peaks(NamedTuple):
             columns = {"value": axis.values(profile.thresholds), "criterion": profile.statistics}
             frames[which + 1] = pd.DataFrame(columns)
         return pd.concat(frames, names=["threshold", None]).droplevel(1)
+
+
+def _legendre(shares: Floats, degree: int) -> Floats:
+    """Polynomials (rows, `degree`) in values on [0, 1], without the constant."""
+    return np.asarray(np.polynomial.legendre.legvander(2 * shares - 1, degree)[:, 1:], dtype=float)
 
 
 def peak_count(count: int | None) -> int:
