@@ -1,5 +1,6 @@
 """Checks on the columns of a user's data frame."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ def as_frame(data: Any) -> pd.DataFrame:
 
 def column(data: pd.DataFrame, name: Any) -> pd.Series:
     if not isinstance(name, str):
-        raise InputError(f"expected the name of a column, not {name!r:.60}")
+        raise InputError(f"expected the name of a column, not a {type(name).__name__}")
     if name not in data.columns:
         raise InputError(f"there is no column {name!r}. {nearest_names(name, data.columns)}")
     found = data[name]
@@ -69,12 +70,15 @@ def regressor(values: pd.Series, *, categorical: bool) -> pd.Series:
         raise InputError(
             f"column {values.name!r} has {levels:,} categories; the limit is {MAX_LEVELS:,}"
         )
-    return values
+    # Formulaic does not see categories in the nullable and Arrow types of text.
+    return values.astype(object) if values.dtype.kind == "U" or values.dtype == "string" else values
 
 
 def _refuse_text(values: pd.Series, converted: pd.Series, remedy: str) -> None:
     stray = values[converted.isna() & values.notna()]
     if len(stray):
+        if re.fullmatch(r"\d+[-/.]\d+[-/.]\d+([ T].*)?", str(stray.iloc[0])):
+            remedy = f", or convert dates with pandas.to_datetime{remedy}"
         raise InputError(
             f"column {values.name!r} should be numeric, but data row {stray.index[0] + 1} holds "
             f"{stray.iloc[0]!r}. Correct it{remedy}."

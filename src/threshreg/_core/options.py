@@ -1,6 +1,6 @@
 """Checks on the options that the models share, and the limits on size."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from numbers import Integral, Real
 from typing import Any
 
@@ -50,6 +50,14 @@ def check_flag(name: str, value: Any) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise InputError(f"{name} must be True or False, not {value!r}")
     return bool(value)
+
+
+def check_terms(name: str, value: Any) -> list[str]:
+    """One term of a formula, or several."""
+    terms = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    if not all(isinstance(term, str) for term in terms):
+        raise InputError(f"{name} must list terms of the formula by name, not {value!r:.60}")
+    return terms
 
 
 def refuse(reason: str, **options: Any) -> None:

@@ -17,7 +17,7 @@ from threshreg._core import columns
 from threshreg._core.arrays import Bools, Floats, Ints
 from threshreg._core.axis import Axis, holds_dates
 from threshreg._core.errors import InputError, nearest_names
-from threshreg._core.options import MAX_DESIGN_CELLS
+from threshreg._core.options import MAX_DESIGN_CELLS, check_terms
 
 INTERCEPT = "Intercept"
 _FUNCTIONS = {"sqrt": np.sqrt, "log1p": np.log1p}
@@ -36,7 +36,7 @@ class Block:
         owned = {name: [place] for place, name in enumerate(self.names)}
         owned |= {str(term): places for term, places in self.spec.term_indices.items()}
         marked = np.zeros(len(self.names), dtype=bool)
-        for term in [wanted] if isinstance(wanted, str) else wanted:
+        for term in check_terms(option, wanted):
             key = str(term).strip("`")
             key = f"C({key})" if key not in owned and f"C({key})" in owned else key
             if key not in owned:
@@ -80,8 +80,11 @@ class Sample:
         if data is None:
             return self.regressors.values, self.threshold, self.index
         data = columns.as_frame(data)
-        threshold = columns.numbers(columns.column(data, self.axis.name))
-        return self.regressors.evaluate(data), threshold, data.index
+        threshold = columns.column(data, self.axis.name)
+        if holds_dates(threshold) != self.axis.dates:
+            kind = "dates" if self.axis.dates else "numbers"
+            raise InputError(f"column {self.axis.name!r} must hold {kind}, as it did in the fit")
+        return self.regressors.evaluate(data), columns.numbers(threshold), data.index
 
     def outcomes(self, data: pd.DataFrame) -> Floats:
         """The outcome of new data, with NaN where it is missing."""
@@ -108,7 +111,8 @@ def build_sample(
     frame = _variables(data, sides.values())
     threshold_column = columns.column(data, threshold)
     threshold_values = columns.numbers(threshold_column)
-    labels = {role: columns.column(data, name) for role, name in (keys or {}).items() if name}
+    named = {role: name for role, name in (keys or {}).items() if name is not None}
+    labels = {role: columns.column(data, name) for role, name in named.items()}
     row_weights = _weights(data, weights)
 
     usable = _complete(frame) & ~np.isnan(threshold_values)
@@ -146,7 +150,8 @@ def _explained(formula: object) -> Iterator[None]:
     try:
         yield
     except (FormulaicError, SyntaxError, DataMismatchWarning) as error:
-        cause = str(error).strip().splitlines()[0]
+        # What follows is Formulaic's advice to its own callers.
+        cause = re.split(r"\n| They are being| This can be provided", str(error).strip())[0]
         raise InputError(f"cannot evaluate the formula {str(formula)!r}: {cause}") from error
 
 

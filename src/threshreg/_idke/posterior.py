@@ -10,7 +10,7 @@ from threshreg._core.arrays import Floats
 from threshreg._core.covariance import Errors
 from threshreg._core.errors import InputError, warn
 from threshreg._core.linear import stack
-from threshreg._core.options import check_choice, check_flag, check_positive, refuse
+from threshreg._core.options import check_choice, check_flag, check_positive, check_terms, refuse
 from threshreg._core.ranges import Support
 from threshreg._core.result import Result
 from threshreg._core.sample import Sample
@@ -137,6 +137,6 @@ def _given(sample: Sample, names: Sequence[str] | None) -> Floats:
         columns |= dict(zip(block.names, block.values.T, strict=True))
         owned |= {str(part.term): part.columns for part in block.spec.structure or ()}
     owned |= {name: [name] for name in columns}
-    wanted = list(columns) if names is None else [names] if isinstance(names, str) else names
+    wanted = list(columns) if names is None else check_terms("given", names)
     chosen = {column for name in wanted for column in owned[check_choice("given", name, owned)]}
     return stack(np.ones(len(sample.rows)), *(v for name, v in columns.items() if name in chosen))

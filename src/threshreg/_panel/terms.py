@@ -10,6 +10,7 @@ import numpy as np
 from threshreg._core.arrays import Bools, Floats, Ints
 from threshreg._core.errors import InputError
 from threshreg._core.groups import Groups
+from threshreg._core.options import check_terms
 from threshreg._core.sample import INTERCEPT, Block, Sample
 
 
@@ -67,7 +68,7 @@ def choose_terms(
         periods = [_period_term(sample.keys["time"].name)] * period_effects
         moving = ~intercept & ~regressors.positions(periods, "period_effects")
     else:
-        named = [switching] if isinstance(switching, str) else switching
+        named = check_terms("switching", switching)
         moving = regressors.positions([term for term in named if term not in lag], "switching")
     kept = _present_categories(regressors, rows) & (moving | ~intercept)
     terms = Terms(regressors, kept, moving & kept, lag)
