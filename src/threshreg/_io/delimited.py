@@ -7,7 +7,13 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv as pa_csv
+
 from threshreg._core.errors import InputError
+from threshreg._io.cells import STRING
 from threshreg._io.grid import Row
 
 # In a tie the earlier wins: commas and spaces also occur inside numbers and names.
@@ -28,6 +34,26 @@ def split_rows(text: str, separator: str | None) -> tuple[str, Iterator[Row]]:
         raise InputError(f'separator must be one character, "tab" or "space", not {separator!r}.')
     # The garbage collector walks a long list again and again, but a tuple of strings only once.
     return separator, _rows(tuple(lines), separator)
+
+
+def plain_columns(lines: str, separator: str, width: int) -> list[pd.Series] | None:
+    """The cells of lines that each hold `width` bare numbers, split quickly. Otherwise None."""
+    if separator not in SEPARATORS[:-1]:
+        return None
+    cells = f"[-+.,0-9eENA{separator}]*"
+    if not pc.match_substring_regex(lines, f"^(?:{cells}[0-9]{cells}(?:\\r?\\n|$))+$").as_py():
+        return None
+    names = list(map(str, range(width)))
+    try:
+        table = pa_csv.read_csv(
+            pa.py_buffer(lines.encode()),
+            pa_csv.ReadOptions(column_names=names),
+            pa_csv.ParseOptions(delimiter=separator),
+            pa_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+        )
+    except pa.ArrowInvalid:
+        return None
+    return [pd.Series(column, dtype=STRING) for column in table.columns]
 
 
 def _reader(lines: Sequence[str], separator: str, strict: bool = False) -> Any:

@@ -1,8 +1,10 @@
 """An opened file. Columns are typed on request, so a flaw in an unused one stops nothing."""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -13,12 +15,13 @@ from threshreg._io import binary
 from threshreg._io.cells import Cells
 from threshreg._io.columns import typed_column
 from threshreg._io.decode import decode
-from threshreg._io.delimited import split_rows
+from threshreg._io.delimited import plain_columns, split_rows
 from threshreg._io.grid import find_table
 from threshreg._io.names import find_column, tidy_name
 from threshreg._io.numbers import Numerals
 from threshreg._io.options import Options, listed
 
+HEAD_LINES = 1_000  # more than the separator and the header are judged by
 TYPED_FORMATS = {
     ".dta": binary.stata,
     ".rda": binary.r_workspace,
@@ -67,8 +70,31 @@ class Table:
             options.refuse("an Excel file", "separator", "encoding")
             return find_table(binary.excel(content, options), options)
         options.refuse("a text file", "sheet")
-        self._separator, rows = split_rows(decode(content, options.encoding), options.separator)
-        return find_table(rows, options, row_names=self._separator != ",")
+        text = decode(content, options.encoding)
+        return self._plain_numbers(text) or self._delimited(text)
+
+    def _delimited(self, text: str) -> list[tuple[str, Cells]]:
+        self._separator, rows = split_rows(text, self._options.separator)
+        return find_table(rows, self._options, row_names=self._separator != ",")
+
+    def _plain_numbers(self, text: str) -> list[tuple[str, Cells]] | None:
+        """A fast path for a long file that is one line of names and then bare numbers.
+
+        Its first lines go the usual way, which settles the separator and the header.
+        """
+        head = re.match(rf"(.*\n)(?:.*\n){{{HEAD_LINES}}}", text)
+        if not head or self._options.header is not None or listed(self._options.skip):
+            return None
+        separator, _ = split_rows(head[0], self._options.separator)
+        columns = plain_columns(text[head.end(1) :], separator, head[1].count(separator) + 1)
+        if columns is None or len(named := self._delimited(head[0])) != len(columns):
+            return None
+        whole = []
+        for (name, cells), column in zip(named, columns, strict=True):
+            rest = column.iloc[HEAD_LINES:]
+            rest.index += cells.text.index[-1] + 1 - HEAD_LINES
+            whole.append((name, replace(cells, text=pd.concat([cells.text, rest]))))
+        return whole
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
