@@ -35,7 +35,7 @@ def test_names_stay_text_in_html(fits):
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_names_stay_text_in_latex(fits, tmp_path):
-    body = fits[0].to_latex(NAME, "tab:fit") + tr.table(fits, format="latex")
+    body = fits[0].to_latex(f"{NAME} Δλ ≥ 0", "tab:fit") + tr.table(fits, format="latex")
     source = (
         rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{body}\end{{document}}"
     )

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
+from matplotlib.dates import ConciseDateFormatter
 
 from threshreg._display.style import BLACK, BLUE, POINTS, VERMILION, literal, series, styled
 
@@ -20,8 +21,14 @@ def plot_points(picture: "Picture", axis: "Axis", ax: Axes | None) -> Axes:
     shown = slice(None, None, -(-len(picture.threshold) // _MOST_POINTS))
     ax = ax or plt.subplots()[1]
     ax.scatter(axis.values(picture.threshold[shown]), picture.outcome[shown], **POINTS)
-    ax.set(xlabel=literal(axis.name), ylabel=literal(picture.outcome_label))
+    _label(ax, axis, picture.outcome_label)
     return ax
+
+
+def _label(ax: Axes, axis: "Axis", height: str) -> None:
+    ax.set(xlabel=literal(axis.name), ylabel=literal(height))
+    if axis.dates:  # whole dates would run into each other
+        ax.xaxis.set_major_formatter(ConciseDateFormatter(ax.xaxis.get_major_locator()))
 
 
 def plot_fit(result: "Result", ax: Axes | None) -> Axes:
@@ -48,6 +55,6 @@ def plot_profiles(result: "Result", ax: Axes | None) -> Axes:
         if profile.critical_value is not None:
             label = f"{100 * result._about.level:g}% critical value"
             ax.axhline(profile.critical_value, color=BLACK, linestyle=":", linewidth=1, label=label)
-        ax.set(xlabel=literal(axis.name), ylabel=profile.label)
+        _label(ax, axis, profile.label)
         ax.legend()
     return ax

@@ -11,6 +11,11 @@ from threshreg._display.table import Cell, Grid, Row, number
 if TYPE_CHECKING:
     from threshreg._core.result import Result
 
+# The most characters in a row that fit across a plain article, at each size of type.
+_TIGHT = r"\setlength{\tabcolsep}{4pt}"
+_SIZES = ((66, ""), (78, rf"\small{_TIGHT}"), (85, rf"\footnotesize{_TIGHT}"))
+_SMALLEST = rf"\scriptsize{_TIGHT}"
+
 
 class Summary(str):
     """Text that shows itself unquoted in a terminal, and as tables in Jupyter."""
@@ -33,13 +38,15 @@ class Summary(str):
 
     def to_latex(self, caption: str | None = None, label: str | None = None) -> str:
         """The last table as booktabs LaTeX. Names and the caption are escaped."""
-        return titled(self._grids[-1], caption, label).to_latex()
+        return _latex(self._grids[-1], caption, label)
 
 
-def titled(grid: Grid, caption: str | None, label: str | None) -> Grid:
+def _latex(grid: Grid, caption: str | None, label: str | None) -> str:
     if label is not None and not re.fullmatch(r"[\w:.\-]+", label):
         raise InputError(f"a LaTeX label may hold letters, digits and : . _ -, not {label!r}")
-    return replace(grid, caption=Cell(caption) if caption else None, label=label)
+    width = len(replace(grid, caption=None).to_text().splitlines()[0])
+    size = next((command for most, command in _SIZES if width <= most), _SMALLEST)
+    return replace(grid, caption=Cell(caption) if caption else None, label=label).to_latex(size)
 
 
 def facts(result: "Result") -> dict[str, str]:
@@ -49,7 +56,7 @@ def facts(result: "Result") -> dict[str, str]:
     dropped = f" ({result.n_dropped:,} dropped)" if result.n_dropped else ""
     return {
         "Outcome": sample.outcome_name,
-        "Threshold variable": sample.axis.name,
+        "Threshold variable": sample.axis.name + (", in days" if sample.axis.dates else ""),
         "Thresholds": places + (" (held fixed)" if result._is_fixed() else ""),
         "Observations": f"{result.nobs:,}{dropped}",
         "Rows by regime": " / ".join(f"{size:,}" for size in estimates.regime_sizes),
@@ -89,4 +96,4 @@ def summarise(result: "Result") -> Summary:
 
 def fit_to_latex(result: "Result", caption: str | None, label: str | None) -> str:
     notes = [Cell(f"{name}: {text}.") for name, text in facts(result).items()]
-    return titled(replace(_coefficients(result), notes=notes), caption, label).to_latex()
+    return _latex(replace(_coefficients(result), notes=notes), caption, label)

@@ -1,10 +1,27 @@
 """The one table writer: a grid of cells as booktabs LaTeX, as plain text or as HTML."""
 
 import html
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+# pdfLaTeX stops at these characters. A Greek letter that looks Latin has no command.
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+)
+_MATHS = {
+    **{
+        unicodedata.lookup(
+            f"greek {'small' if name.islower() else 'capital'} letter {name}".replace("mbd", "md")
+        ): "\\" + name
+        for name in _GREEK.split()
+    },
+    **{"≤": r"\leq", "≥": r"\geq", "≠": r"\neq", "≈": r"\approx", "∆": r"\Delta", "\u2212": "-"},
+    **{chr(ord("₀") + digit): f"_{digit}" for digit in range(10)},
+}
 _SPECIAL = {
+    **{character: rf"\ensuremath{{{command}}}" for character, command in _MATHS.items()},
     **{character: "\\" + character for character in "&%$#_{}"},
     **{character: "{" + character + "}" for character in "[]*"},
     "\\": r"\textbackslash{}",
@@ -45,7 +62,7 @@ def number(value: float, pattern: str = "{}", digits: int | None = None) -> Cell
     """A number with `digits` decimals, or else four significant figures, inside `pattern`."""
     if value != value:
         return Cell()
-    if digits is not None:
+    if digits is not None and abs(value) < 1e6:
         text = f"{value:z.{digits}f}"
     else:
         text = f"{value:.1f}" if 1000 <= abs(value) < 1e15 else f"{value:z#.4g}"
