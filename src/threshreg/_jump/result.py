@@ -85,7 +85,13 @@ class ProfileResult(RegimeResult):
         for which in range(len(fit.thresholds)):
             scale = fit.heteroskedasticity(which) if check_flag("robust", robust) else 1.0
             critical = scale * lr_critical_value(level)
-            pieces.append(invert_profile(method, *fit.profile(which), critical))
+            ends = invert_profile(method, *fit.profile(which), critical)
+            if not ends.min() <= fit.thresholds[which] <= ends.max():
+                warn(
+                    f"the interval for threshold {which + 1} leaves out values that fit as well "
+                    "as the estimate, so it may be too short: method='conservative' keeps them"
+                )
+            pieces.append(ends)
         return self._threshold_intervals(pieces)
 
 
