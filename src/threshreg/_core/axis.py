@@ -35,9 +35,9 @@ class Axis:
     name: str
     dates: bool = False
 
-    def numbers(self, values: Any, option: str) -> Floats:
+    def numbers(self, values: Any, option: str, *, open_ended: bool = False) -> Floats:
         """An option's value or values, given in the user's units, as a vector."""
-        kind = "dates" if self.dates else "finite numbers"
+        kind = "dates" if self.dates else "numbers" if open_ended else "finite numbers"
         problem = f"{option} must hold {kind}, like {self.name!r}, not {values!r:.60}"
         try:
             listed = np.atleast_1d(values)
@@ -46,7 +46,8 @@ class Axis:
             numbers = days_since_epoch(listed) if self.dates else listed.astype(float)
         except (TypeError, ValueError) as error:
             raise InputError(problem) from error
-        if numbers.ndim != 1 or numbers.size == 0 or not np.isfinite(numbers).all():
+        valid = ~np.isnan(numbers) if open_ended else np.isfinite(numbers)
+        if numbers.ndim != 1 or numbers.size == 0 or not valid.all():
             raise InputError(problem)
         return numbers
 
@@ -61,4 +62,6 @@ class Axis:
     def text(self, number: float) -> str:
         if self.dates:
             return str(pd.Timestamp(self.values(number)[()]).round("s")).removesuffix(" 00:00:00")
-        return f"{number:.2f}" if 1e4 <= abs(number) < 1e15 else f"{number:.6g}"
+        if abs(number) >= 1e15:  # such as nanoseconds since 1970, whose first digits never vary
+            return f"{number:.12g}"
+        return f"{number:.2f}" if abs(number) >= 1e4 else f"{number:.6g}"

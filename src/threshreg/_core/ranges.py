@@ -14,6 +14,7 @@ from threshreg._core.errors import InputError, warn
 from threshreg._core.options import MAX_GRID, MAX_THRESHOLDS, check_count, refuse
 
 _SLACK = 1 - 1e-12  # so that 0.15 * 100 rows means 15 of them
+_PLAIN_NUMBERS = Axis("")
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class SearchRange:
     bounds: tuple[float, float] = (-np.inf, np.inf)
     grid: Floats | None = None
     fixed: bool = False
+    axis: Axis = _PLAIN_NUMBERS
 
 
 def search_range(
@@ -34,7 +36,7 @@ def search_range(
         raise InputError(f"trim must be at least 0 and below 0.5, not {trim!r}")
     limits = (-np.inf, np.inf)
     if bounds is not None:
-        ends = axis.numbers(bounds, "bounds")
+        ends = axis.numbers(bounds, "bounds", open_ended=True)
         if len(ends) != 2 or ends[0] > ends[1]:
             raise InputError(f"bounds must be a pair (low, high), not {bounds!r:.60}")
         if trim is not None:
@@ -45,16 +47,19 @@ def search_range(
         held = np.sort(axis.numbers(at, "at"))
         if (np.diff(held) == 0).any():
             raise InputError("at repeats a threshold")
-        return SearchRange(float(trim or 0), limits, held, fixed=True)
+        return SearchRange(float(trim or 0), limits, held, fixed=True, axis=axis)
     if grid is not None:
         check_count("the length of grid", np.size(grid), 1, MAX_GRID)
-        return SearchRange(float(trim or 0), limits, np.unique(axis.numbers(grid, "grid")))
-    return SearchRange(float(default_trim if trim is None else trim), limits)
+        values = np.unique(axis.numbers(grid, "grid"))
+        return SearchRange(float(trim or 0), limits, values, axis=axis)
+    return SearchRange(float(default_trim if trim is None else trim), limits, axis=axis)
 
 
 def threshold_count(n_thresholds: Any, search: SearchRange) -> int | None:
     """How many thresholds to fit, or None to let the data choose."""
-    automatic = isinstance(n_thresholds, str) and n_thresholds == "auto"
+    automatic = isinstance(n_thresholds, str)
+    if automatic and n_thresholds != "auto":
+        raise InputError(f'n_thresholds must be a whole number or "auto", not {n_thresholds!r:.60}')
     count = None if automatic else check_count("n_thresholds", n_thresholds, 0, MAX_THRESHOLDS)
     if not search.fixed:
         return count
@@ -144,9 +149,10 @@ class Support:
         if self.search.fixed:
             subject, remedy = "the thresholds in at=", "Move them inside the data, and apart"
         else:
-            remedy = "Ask for fewer thresholds, or widen trim, bounds or grid"
+            remedy = "Ask for fewer thresholds, lower trim, or widen bounds or grid"
+        low, high = map(self.search.axis.text, self.values[[0, -1]])
         return InputError(
             f"there is no room for {subject}: the threshold variable has {len(self.values):,} "
-            f"distinct values in {len(self.ordered):,} rows, from {self.values[0]:.6g} to "
-            f"{self.values[-1]:.6g}, and each regime needs enough of them. {remedy}."
+            f"distinct values in {len(self.ordered):,} rows, from {low} to {high}, "
+            f"and each regime needs enough of them. {remedy}."
         )

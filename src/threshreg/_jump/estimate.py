@@ -38,7 +38,8 @@ def choose_thresholds(
     """The thresholds, and the table behind their number if BIC chose it."""
     if model.search.fixed:
         assert model.search.grid is not None
-        refuse("when at= holds the thresholds fixed", midpoint=midpoint or None)
+        unused = {"midpoint": midpoint or None, "refine": not refine or None}
+        refuse("when at= holds the thresholds fixed", **unused)
         model.support.check_fixed(model.search.grid, model.switching.shape[1])
         return model.search.grid, None
     path = model.path(MAX_AUTOMATIC if count is None else count, refined=refine)
