@@ -27,11 +27,11 @@ def warn(message: str) -> None:
     warnings.warn(message, ThresholdWarning, stacklevel=depth)
 
 
-def nearest_names(name: object, known: Iterable[object], cutoff: float = 0.6) -> str:
+def nearest_names(name: object, known: Iterable[object]) -> str:
     """A sentence that offers the names closest to a mistyped one, or else the first few."""
     names = [str(item) for item in known]
     folded = {item.casefold(): item for item in names}
-    close = [folded[key] for key in get_close_matches(str(name).casefold(), folded, cutoff=cutoff)]
+    close = [folded[item] for item in get_close_matches(str(name).casefold(), folded, cutoff=0.6)]
     if close:
         return f"Did you mean {' or '.join(map(repr, close))}?"
     return f"Choose from {', '.join(map(repr, names[:12]))}{', ...' if len(names) > 12 else '.'}"

@@ -19,8 +19,9 @@ MAX_THRESHOLDS = 20
 
 def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
-        # A guess such as "hc0" for "hc1" would hide the right choice, so only a near miss gets one.
-        hint = nearest_names(value, choices, cutoff=0.75)
+        hint = nearest_names(value, choices)
+        if hint.endswith("?"):  # a guess, such as "hc0" for "hc1", must not hide the right choice
+            hint += f" The choices are {', '.join(map(repr, choices))}."
         raise InputError(f"{name}={value!r} is not available. {hint}")
     return value
 
