@@ -2,7 +2,7 @@
 
 import keyword
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from formulaic.transforms import TRANSFORMS
@@ -32,11 +32,13 @@ class Mentions:
         found = matching_column(typed, self.spellings)
         return typed if found is None else self.spellings[found]
 
-    def options(self, options: Mapping[str, Any]) -> dict[str, Any]:
+    def options(
+        self, options: Mapping[str, Any], naming_columns: Collection[str] = COLUMN_OPTIONS
+    ) -> dict[str, Any]:
         """A model's options, the formula among them, with one spelling for each column."""
         spelt = {**options, "formula": self.formula(options["formula"])}
         for name, value in options.items():
-            if name in COLUMN_OPTIONS and isinstance(value, str):
+            if name in naming_columns and isinstance(value, str):
                 spelt[name] = self.column(value)
             elif isinstance(value, list):
                 spelt[name] = [self.term(v) if isinstance(v, str) else v for v in value]

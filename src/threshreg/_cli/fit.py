@@ -159,7 +159,8 @@ class Fit:
 
         table = Table(arguments.file, Options(**given(self.file_flags, arguments)))
         mentions = Mentions(table.names)
-        options = mentions.options(options)
+        naming_columns = [flag.keyword for flag in self.model_flags if flag.names_column]
+        options = mentions.options(options, naming_columns)
         return table.frame(list(mentions.spellings)).rename(columns=mentions.spellings), options
 
 
