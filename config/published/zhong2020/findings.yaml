@@ -1,3 +1,13 @@
+- title: We select the right number of kinks more often than Table 1, mostly with three kinks
+  reason: >-
+    Every rate that misses is higher than printed. With three kinks, normal errors, the 0.3
+    quantile and C_n = log n, ours is {0:.1f}% against 98.5%. Our search ends with an exact step,
+    and tries more kinks if the first step discarded a real one. The paper's can stop at a local
+    minimum; that this accounts for the gap is an inference.
+  quotes: ["table1:normal, spread=0, tau=0.3, K=3, Cn=log"]
+  exhibit: table1
+  cells: ["*"]
+
 - title: The standard errors of SKQR in Table 2 are larger than ours
   reason: >-
     The paper does not say how its rivals' standard errors were computed. We give SKQR the same
@@ -21,6 +31,18 @@
     "*, SKLS, *, alpha1": "{0}, SKLS, {1}, gamma1"
     "*, MKQR, *, alpha1": "{0}, MKQR, {1}, gamma1"
     "*, beta1": "{0}, alpha1"
+
+- title: One row of Table 3 has standard errors well above its own spread
+  reason: >-
+    With homoscedastic normal errors at the median, five printed mean standard errors exceed the
+    printed standard deviations by about a fifth: 0.043 against 0.035 for the first change of slope.
+    Under the reading that fits the rest of the table, ours are {0:.3f} and {1:.3f}. We found no
+    cause.
+  quotes:
+    - "table3_reread:small normal, spread=0, tau=0.5, SE, beta1"
+    - "table3_reread:small normal, spread=0, tau=0.5, SD, beta1"
+  exhibit: table3
+  cells: ["normal, spread=0, tau=0.5, SE, *"]
 
 - title: Table 3's rows for t3 errors are not multiplied by 10, and its lower quantile seems to be 0.3
   reason: >-
@@ -46,6 +68,29 @@
   cells:
     "normal, *, tau=0.2, *": "table3_reread:small normal, {0}, tau=0.3, {1}"
     "normal, *": "table3_reread:small {cell}"
+
+- title: Table 4's coverage reproduces, but not all of its bootstrap and score lengths
+  reason: >-
+    The paper states neither the number of draws nor the step and bandwidth of the score interval,
+    and we could not account for the gaps. For the first kink at the median our score interval is
+    {0:.3f} long and covers {1:.3f}; the paper's is shorter, 0.303, and covers 0.927. Our bootstrap
+    intervals are longer for the first kink, and mostly shorter for the second. All the Wald lengths
+    match.
+  quotes: ["table4:tau=0.5, Score, length, delta1", "table4:tau=0.5, Score, coverage, delta1"]
+  exhibit: table4
+  cells: ["*, Boot, length, *", "*, Score, length, *"]
+
+- title: Figure 2's conclusions hold, except that least squares wins under normal errors
+  reason: >-
+    With heteroscedastic normal errors and no kink, the score test rejects {0:.3f} of the time and
+    the lack-of-fit test {1:.3f}, as the paper describes. With homoscedastic normal errors, at
+    c = 4, the F test's power is {2:.3f} and the score test's {3:.3f}. In the other three panels the
+    score test is the more powerful of the two.
+  quotes:
+    - "figure2:normal, spread=0.2, score, c=0"
+    - "figure2:normal, spread=0.2, lack of fit, c=0"
+    - "figure2:normal, spread=0, F, c=4"
+    - "figure2:normal, spread=0, score, c=4"
 
 - title: Table 5 comes closer with fiscal revenue than with expenditure
   reason: >-
