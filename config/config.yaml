@@ -194,6 +194,7 @@ ramirez2015:
       settings:
         trim: 0.1 # the paper does not state its range
         panel: &ramirez_panel {periods: 4, burn_in: 10, q_mean: 0.5, effect_mean: 2, effect_variance: 3}
+        grid_step: 0.01 # of the threshold's other reading; the paper does not state its step
         other_effect_variance: 9 # if the 3 of N(2, 3) is a standard deviation
         processes: &ramirez_designs
           design 1: &ramirez_first {thresholds: [0], beta: [0.5, -0.5], theta: [1.5, -1.5], effect_loadings: [1, 1]}

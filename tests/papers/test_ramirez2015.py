@@ -45,6 +45,9 @@ def test_a_replication_is_what_a_user_would_fit(model, formula):
         fit = panel_jump(formula, data, threshold="q", entity="i", time="t", initial=initial)
         assert record[f"{label}, gamma"] == fit.thresholds[0]
         assert record[f"{label}, beta_2"] == pytest.approx(fit.params["lag(y)[regime 2]"] + 0.5)
+    options = {"initial": "paper", "trim": 0.1, "grid": list(np.arange(-300, 400) / 100)}
+    on_grid = panel_jump(formula, data, threshold="q", entity="i", time="t", **options)
+    assert record["on a grid, gamma"] == pytest.approx(on_grid.thresholds[0])
 
 
 def test_the_growth_regression_is_in_the_units_of_equation_39():

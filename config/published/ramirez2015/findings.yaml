@@ -1,12 +1,19 @@
-- title: At n = 500 the published errors in the threshold are smaller than ours
+- title: At n = 500, Table 1's errors in the threshold are those of a grid that holds the truth
   reason: >-
     We search every observed value and report the last one of the lower regime. That lies about one
-    spacing between observations below the truth: our bias in model a, design 1 is {0:.4f}. The paper
-    searches an evenly spaced grid that it does not state. A grid that held the true value would
-    often hit it exactly, but we have not tried grids to find one that matches.
-  quotes: ["table1:a, design 1, n=500, printed, gamma, bias"]
+    spacing between observations below the truth: in model a, design 1 our bias is {0:.4f} and our
+    RMSE {1:.4f}. The paper searches an evenly spaced grid, whose step it does not state. The other
+    reading takes multiples of 0.01, which include the true threshold and often hit it exactly. They
+    give {2:.4f} and {3:.4f}. That step is our guess, the only one tried, so this is an inference.
+  quotes:
+    - "table1:a, design 1, n=500, printed, gamma, bias"
+    - "table1:a, design 1, n=500, printed, gamma, rmse"
+    - "table1:a, design 1, n=500, on a grid, gamma, bias"
+    - "table1:a, design 1, n=500, on a grid, gamma, rmse"
   exhibit: table1
-  cells: ["*, design 1, n=500, printed, gamma, *", "*, design 3, n=500, printed, gamma, *"]
+  cells:
+    "*, design 1, n=500, printed, gamma, *": "{0}, design 1, n=500, on a grid, gamma, {1}"
+    "*, design 3, n=500, printed, gamma, *": "{0}, design 3, n=500, on a grid, gamma, {1}"
 
 - title: The weakest threshold is less precise here than in Table 1
   reason: >-

@@ -62,7 +62,12 @@ PAPER = Paper(
         "estimation_errors": Design(
             "designs:estimation_errors",
             "summaries:bias_and_rmse",
-            {**_ESTIMATION, "trim": FRACTION, "other_effect_variance": POSITIVE},
+            {
+                **_ESTIMATION,
+                "trim": FRACTION,
+                "other_effect_variance": POSITIVE,
+                "grid_step": POSITIVE,
+            },
             {"replications": 1000},
         ),
         "known_threshold": Design(

@@ -29,6 +29,7 @@ def estimation_errors(
     panel: Settings,
     trim: float,
     other_effect_variance: float,
+    grid_step: float,
 ) -> Record:
     """Each estimator's errors, all from the same random numbers."""
     truth, search = process_named(process, processes), SearchRange(trim)
@@ -42,7 +43,10 @@ def estimation_errors(
         if (placed := arrays.place([])) is None:
             raise arrays.support.no_room(0)
         record |= _errors(arrays, placed.threshold, truth, model, label)
-    return record
+    # Section 3.3 searches an evenly spaced grid, not the observed values.
+    grid = np.unique(np.ceil(sample.q / grid_step)) * grid_step
+    on_grid = sample.dynamic(SearchRange(trim, grid=grid), EQUATIONS["printed"]).path(1)[-1]
+    return record | {"on a grid, gamma": on_grid.thresholds[0] - truth.thresholds[0]}
 
 
 def known_threshold(
