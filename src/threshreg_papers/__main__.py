@@ -3,7 +3,9 @@
 JOB is JSON: `step` names a module in `steps`, and the other keys are its keyword arguments.
 """
 
+import atexit
 import ctypes
+import gc
 import json
 import sys
 from importlib import import_module
@@ -33,4 +35,5 @@ def main(job: str, *outputs: str) -> int:
 
 
 if __name__ == "__main__":
+    atexit.register(gc.freeze)  # every output is closed by then, and tidying up is slow
     sys.exit(main(*sys.argv[1:]))

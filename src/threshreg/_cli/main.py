@@ -1,6 +1,8 @@
 """The entry point: choose the subcommand, and turn any failure into one line."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import re
@@ -44,6 +46,8 @@ class Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command. The status is 0, or 1 if it failed, or 2 if it was mistyped."""
+    if argv is None:
+        atexit.register(gc.freeze)  # or Python spends a fifth of a short run tidying up as it exits
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a console may lack a name's letters
     try:
