@@ -66,7 +66,7 @@ def test_text_stays_text(plan_of, data):
     report = build(plan)
     assert "<math" not in report and "<i>" not in report
     assert report.count(r"Cost $a_b$ &amp; &lt;i&gt;5%\relax") >= 4
-    assert "Coverage of the threshold at 200" in report and "too few" in report
+    assert "Coverage (%) of the threshold at 200" in report and "too few" in report
     escaped = r"Cost \$a\_b\$ \& \textless{}i\textgreater{}5\%\textbackslash{}relax"
     assert (FOLDER / "estimates.tex").read_text().count(escaped) == 2
     if shutil.which("pdflatex"):

@@ -32,6 +32,7 @@ def profile(model: Cached) -> Frames:
 def coverage(model: Cached, simulation: Cached) -> Frames:
     frames = reliability(model, simulation)
     rates = summary_cells(simulation["summary"], "{statistic}, effect={effect}")
+    rates.loc[rates["whole"] == 1, ["value", "mc_se", "whole"]] *= 100
     errors = rates.assign(cell=rates["cell"] + ", error", value=rates["mc_se"])
     advice = advise(frames["rates"], model["about"]["level"].iat[0])
     return frames | {

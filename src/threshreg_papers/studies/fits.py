@@ -11,7 +11,7 @@ import pandas as pd
 import threshreg
 from threshreg._cli.fit import infer
 from threshreg._core.columns import numbers
-from threshreg._core.errors import InputError, ThresholdWarning
+from threshreg._core.errors import InputError, ThresholdWarning, warn
 from threshreg._display.summary import facts
 from threshreg_papers.store import Frames
 from threshreg_papers.studies.source import arguments
@@ -80,7 +80,13 @@ def _frames(fit: Any, interval: Mapping[str, Any], randomness: dict[str, Any]) -
     if hasattr(fit, "test"):
         frames["test"] = _test(fit, randomness)
     if len(thresholds):
-        frames |= {"intervals": _intervals(fit, interval, randomness), "profile": _profile(fit)}
+        frames["profile"] = _profile(fit)
+        try:
+            frames["intervals"] = _intervals(fit, interval, randomness)
+        except InputError as error:
+            if interval:
+                raise
+            warn(f"there is no threshold interval: {error}")
     return frames
 
 

@@ -36,33 +36,37 @@ def coverage(data: Cached) -> Table:
     effects = settings["effect"]
     known = set(data["cells"]["cell"])
 
-    def with_error(statistic: str, effect: float, digits: int | None = 3) -> Entry:
+    def with_error(statistic: str, effect: float, digits: int = 1) -> Entry:
         if (cell := f"{statistic}, effect={effect}") not in known:
             return ""
         return Number(cell, digits), " ", Number(f"{cell}, error", digits, "({})")
 
     rejections = [with_error("rejection", effect) for effect in effects]
-    sections: list[list[Row]] = [[["Rejection rate", *rejections, ""]]]
+    sections: list[list[Row]] = [[["Rejections (%)", *rejections, ""]]]
     axis = Axis("", about["dates"])
     for number, truth in enumerate(data["thresholds"]["estimate"], 1):
-        title = f"Coverage of the threshold at {axis.text(truth)}"
+        title = f"Coverage (%) of the threshold at {axis.text(truth)}"
         sections.append([[Span(title, len(effects) + 2)]])
         for method in rates["method"].dropna().unique():
             covered = [with_error(f"coverage: {number}: {method}", effect) for effect in effects]
             length = with_error(f"length: {number}: {method}", 1.0, _length_digits(rates))
             sections[-1].append([method, *covered, length])
     header: list[Row] = [
-        ["", Span("Effect, as a multiple of the fitted one", len(effects)), "Mean length"],
+        ["", Span("Effect, as a multiple of the fitted one", len(effects)), "Length"],
         ["", *(f"{effect:g}" for effect in effects), "at 1"],
     ]
     note = (
         f"Nominal size {100 * (1 - about['level']):g}% and coverage {100 * about['level']:g}%. "
         f"{settings['replications']:,} samples for each effect on the observed regressors, each "
         f"with {settings['draws']:,} bootstrap draws. {_ERRORS[settings['errors']]}. The rejection "
-        "rate at 0 is the size of the test. Monte Carlo errors are in parentheses."
+        "rate at 0 is the size of the test. Lengths are means. Monte Carlo errors are in "
+        "parentheses."
     )
-    notes = [note + (" Lengths are in days." if about["dates"] else ""), *data["advice"]["text"]]
-    return Table(header, sections, notes, size="footnotesize", column_gap=4)
+    notes = [
+        note + (" The unit of length is a day." if about["dates"] else ""),
+        *data["advice"]["text"],
+    ]
+    return Table(header, sections, notes, size="footnotesize", column_gap=3)
 
 
 def _length_digits(rates: pd.DataFrame) -> int:
