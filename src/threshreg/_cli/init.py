@@ -79,8 +79,8 @@ def _requirement() -> str:
         return f"threshreg=={__version__}"
     origin = json.loads(record)
     if control := origin.get("vcs_info"):
-        return f"threshreg @ {control['vcs']}+{origin['url']}@{control['commit_id']}"
-    return f"threshreg @ {origin['url']}"
+        return f"{control['vcs']}+{origin['url']}@{control['commit_id']}"
+    return str(origin["url"])
 
 
 def _refuse_to_overwrite(paths: list[Path]) -> None:
