@@ -23,6 +23,7 @@ _SEARCH_OPTIONS = (
     "bounds",
     "grid",
     "midpoint",
+    "refine",
     "restarts",
     "polish",
     "seed",
