@@ -239,3 +239,37 @@ def test_help_and_version_load_no_numerics(words, text):
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert text in done.stdout
     assert "numpy" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("model", "words", "options"),
+    [
+        (
+            "iv_jump",
+            "--formula y~[X~W] --first-stage linear --estimator gmm",
+            {"formula": "y ~ [x ~ w]", "first_stage": "linear", "estimator": "gmm"},
+        ),
+        ("idke", "--exogenous X --bandwidth 0.4", {"exogenous": ["x"], "bandwidth": 0.4}),
+        ("idke", "--point 0 --bounds 0 inf", {"point": [0], "bounds": (0, np.inf)}),
+        (
+            "panel_jump",
+            "--entity FIRM --time Year --period-effects --switching Intercept X",
+            {"entity": "firm", "time": "year", "switching": ["Intercept", "x"]},
+        ),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::threshreg.ThresholdWarning")
+def test_each_models_own_flags(document, data, model, words, options):
+    data = data.assign(firm=data.index // 4, year=data.index % 4)
+    data.to_csv("d.csv", index=False)
+    found = document(model.replace("_", "-"), "d.csv", *MODEL, *words.split())
+    flags = {"period_effects": True} if "--period-effects" in words else {}
+    fit = getattr(tr, model)(data=data, threshold="q", **{"formula": "y ~ x"} | options | flags)
+    assert found["thresholds"] == fit.thresholds.tolist()
+    assert list(found["params"].values()) == pytest.approx(fit.params.tolist())
+
+
+def test_a_test_is_neither_misnamed_nor_lost(run):
+    assert "--test='wold' is not" in run("jump", "d.csv", *MODEL, "--test", "wold")[2]
+    printed = run("jump", "d.csv", *MODEL, "--test", "--latex")[1]
+    assert printed.splitlines()[-1].startswith("% No threshold against one")

@@ -129,6 +129,7 @@ class Fit:
         for fit in report.fits:
             found = {}
             for step, settings in steps.items():
+                self.spellings["method"] = f"--{step}"
                 with working(step):
                     method = getattr(fit, INFERENCE[step])
                     found[step], used = infer(method, settings, randomness)

@@ -121,7 +121,7 @@ def _number(word: str) -> Any:
     """A number if it is one. Otherwise it may be a date, or a word such as "auto"."""
     if re.fullmatch(r"[+-]?\d+", word):
         return int(word)
-    return float(word) if re.fullmatch(NUMBER, word) else word
+    return float(word) if re.fullmatch(f"{NUMBER}|-?inf", word) else word
 
 
 def _numbers(word: str) -> list[Any]:

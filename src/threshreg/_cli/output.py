@@ -90,7 +90,9 @@ def write(report: Report, arguments: argparse.Namespace) -> str:
         texts[arguments.latex] = report.result.to_latex(arguments.caption, arguments.label).strip()
     targets = {plot: target for plot in PLOTS if (target := getattr(arguments, plot))}
     figures = {target: _figure(report, plot) for plot, target in targets.items()}
-    printed = texts.pop(PRINT, None) or _summary(report)
+    printed = texts.pop(PRINT, None) or "\n".join([report.result.summary(), *_findings(report)])
+    if arguments.latex == PRINT:  # the table has no place for them
+        printed += "".join(f"\n% {line}" for line in _findings(report))
     for target, text in texts.items():
         write_text(target, f"{text}\n")
     for target, figure in figures.items():
@@ -118,8 +120,8 @@ def _save(figure: Any, target: str) -> None:
         figure.savefig(scratch)
 
 
-def _summary(report: Report) -> str:
-    lines = [str(report.result.summary())]
+def _findings(report: Report) -> list[str]:
+    lines = []
     for fit, found in zip(report.fits, report.inference, strict=True):
         start = "".join(f"{name} = {value}: " for name, value in report.identity(fit).items())
         if "test" in found:
@@ -132,7 +134,7 @@ def _summary(report: Report) -> str:
                 spans = ", ".join(" to ".join(pair) for pair in ends)
                 level = f"{100 * fit._about.level:g}%"
                 lines.append(f"{start}{level} interval for threshold {number}{method}: {spans}")
-    return "\n".join(lines)
+    return lines
 
 
 def _shown(end: Any) -> str:
