@@ -38,7 +38,7 @@ source each count it.
 | none | Everything: the exhibits, `scorecard.parquet`, `report.html` and `findings.md` |
 | `quick` | The same under `results/quick`, with about a hundredth of the replications |
 | `hansen2017`, ... | One paper, and its own `scorecard.parquet` |
-| `results/full/replication.pdf` | Every exhibit in one PDF. Needs `texlive-latex-recommended`, `texlive-fonts-recommended` and `lmodern` |
+| `results/full/replication.pdf` | Every exhibit in one PDF. Needs pdflatex |
 | `notebooks`, `quick_notebooks` | The notebooks, as HTML under `results/<scale>/notebooks` |"""
 
 

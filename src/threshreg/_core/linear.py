@@ -9,6 +9,9 @@ from scipy.linalg import lapack
 from threshreg._core.arrays import Floats
 from threshreg._core.errors import InputError
 
+# A matrix, or its parts side by side, which saves a copy.
+Columns = Floats | tuple[Floats, ...]
+
 COLLINEAR = 1e-11
 EXACT_FIT = 1e-24
 
@@ -40,14 +43,15 @@ class Span:
 
 def stack(*parts: Floats) -> Floats:
     """Vectors and matrices side by side, with each column contiguous in memory."""
-    return np.concatenate([np.atleast_2d(part.T) for part in parts]).T
+    rows = [np.atleast_2d(part.T) for part in parts]
+    return np.concatenate(rows, out=np.empty((sum(map(len, rows)), len(parts[0])))).T
 
 
-def centre(columns: Floats) -> tuple[Floats, Floats]:
+def centre(columns: Columns) -> tuple[Floats, Floats]:
     """Take the means out if one column is constant. Returns (centred, T): columns @ T = centred."""
-    centred = np.array(columns, dtype=float, order="F")
-    transform = np.eye(columns.shape[1])
-    first = centred[0].copy()
+    centred = stack(*columns) if isinstance(columns, tuple) else stack(columns)
+    transform = np.eye(centred.shape[1])
+    first = centred[:1].sum(axis=0)
     constant = np.flatnonzero((centred == first).all(axis=0) & (first != 0))
     if constant.size:
         means = centred.mean(axis=0)
@@ -57,14 +61,16 @@ def centre(columns: Floats) -> tuple[Floats, Floats]:
     return centred, transform
 
 
-def span_of(columns: Floats, names: Sequence[str] = (), root_weights: Floats | None = None) -> Span:
+def span_of(
+    columns: Columns, names: Sequence[str] = (), root_weights: Floats | None = None
+) -> Span:
     """Factor `columns` (rows, p), each row times its root weight. Raises CollinearError."""
-    rows, width = columns.shape
+    centred, transform = centre(columns)
+    rows, width = centred.shape
     if rows < width:
         raise InputError(f"{rows} rows are too few for {width} coefficients")
     if width == 0:
         return Span(np.empty((rows, 0), order="F"), np.empty((0, 0)))
-    centred, transform = centre(columns)
     if root_weights is not None:
         centred *= root_weights[:, None]
     lengths = np.sqrt(np.einsum("ij,ij->j", centred, centred))

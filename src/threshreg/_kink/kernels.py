@@ -3,7 +3,7 @@
 Once the line is in the regression, the hinges (x - kink)+ and (kink - x)+ add the same thing. The
 kernels use whichever covers the nearer end of the data, so that they never take the difference of
 two nearly equal moments. They work on one half at a time: `ramp` (2, rows) holds each row's root
-weight, and that times its distance from the end.
+weight, and that times its distance from the nearer end.
 
 While a kink moves a distance t past the last row that it covers, its hinge is h + t 1, and the gain
 in the sum of squares is (a + b t)^2 / (A + 2 B t + C t^2). That has one interior maximum.

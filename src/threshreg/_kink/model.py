@@ -48,7 +48,7 @@ class KinkModel:
         self.outcome = outcome[order] * self.root_weights
         self.errors = (errors or Errors()).reordered(order)
         self.search, self.support = search, Support(self.threshold, weights, search)
-        self.linear = span_of(stack(self.controls, self.threshold), names, self.root_weights)
+        self.linear = span_of((self.controls, self.threshold), names, self.root_weights)
         self.residuals = self.linear.residuals(self.outcome)
         require_noise(self.outcome, self.residuals)
 

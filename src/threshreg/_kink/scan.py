@@ -36,12 +36,12 @@ class _Half:
     """The gaps nearer one end of the data, listed from that end inward."""
 
     def __init__(
-        self, support: Support, root: Floats, span: Span, near: Floats, far: Floats, *, up: bool
+        self, support: Support, ramp: Floats, span: Span, near: Floats, far: Floats, *, up: bool
     ) -> None:
         ordered = support.ordered
         end = ordered[0] if up else ordered[-1]
         self.up, self.ends = up, np.array([np.abs(near - end), near, far])
-        self.ramp = np.stack([root, root * np.abs(ordered - end)])
+        self.ramp = ramp
         if up:
             self.splits = support.splits(near)
         else:
@@ -61,10 +61,15 @@ class KinkScan:
         self, support: Support, root_weights: Floats, span: Span, lows: Floats, highs: Floats
     ) -> None:
         self.span = span
-        middle = int(np.searchsorted(lows, support.ordered[len(support.ordered) // 2]))
+        x = support.ordered
+        median = x[len(x) // 2]
+        middle, lower_rows = int(np.searchsorted(lows, median)), np.searchsorted(x, median)
+        ramp = np.array([root_weights, x - x[0]])
+        ramp[1, lower_rows:] = x[-1] - x[lower_rows:]
+        ramp[1] *= root_weights
         ends = [(lows[:middle], highs[:middle]), (highs[middle:][::-1], lows[middle:][::-1])]
         self._halves = [
-            _Half(support, root_weights, span, near, far, up=up)
+            _Half(support, ramp, span, near, far, up=up)
             for (near, far), up in zip(ends, (True, False), strict=True)
             if len(near)
         ]
