@@ -61,6 +61,7 @@ def test_an_exact_kink_in_five_points():
     assert fit.thresholds[0] == pytest.approx(2) and fit.objective == pytest.approx(0, abs=1e-20)
     assert np.isfinite(fit.std_errors).all() and 0 <= fit.test(draws=50).pvalue <= 1
     assert np.isfinite(fit.threshold_interval(draws=50)).all(axis=None)
+    np.testing.assert_allclose(fit.threshold_interval(), [[2, 2]], atol=1e-5)
 
 
 @both

@@ -79,12 +79,13 @@ class IvFit(JumpFit):
     def agreement(self, places: Ints) -> ChiSquareTest:
         """The Wald test that least squares has the same limit, for the coefficients at `places`."""
         coefficients, residuals = self._least_squares
-        if self._is_exact:
-            raise InputError("the fit is exact, so there is no sampling error to test against")
+        variances = self.covariance.diagonal()[places]
+        if self._is_exact or not (variances > 0).all():
+            raise InputError("the fit is exact in a regime, so it has no sampling error to test")
         scores = self._influence * self.residuals[:, None] - self._span.basis * residuals[:, None]
         middle = self.model.errors.middle(scores, np.ones(len(scores)))
         # In standard errors, so that no coefficient's units decide what counts as singular.
-        spreads = np.sqrt(self.covariance.diagonal()[places])
+        spreads = np.sqrt(variances)
         rows = self._to_coefficients[places] / spreads[:, None]
         gaps = (self.coefficients - coefficients)[places] / spreads
         sizes, directions = np.linalg.eigh(rows @ middle @ rows.T)

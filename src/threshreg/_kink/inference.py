@@ -25,6 +25,7 @@ from threshreg._kink.segments import hinges
 COEFFICIENT_METHODS = ("wald", *PERCENTILE_METHODS)
 KINK_METHODS = (*COEFFICIENT_METHODS, "inversion", "bootstrap_inversion")
 ASYMPTOTIC_METHODS = ("wald", "inversion")
+_ROUNDING = 1e-12
 
 
 class Refits(NamedTuple):
@@ -121,7 +122,9 @@ def kink_intervals(fit: KinkFit, method: str, level: float, refits: Refits | Non
     if method in COEFFICIENT_METHODS:
         return np.array(parameter_intervals(fit, method, level, refits)).T[-count:]
     critical = np.full(count, chi2_critical_value(level))
-    if method == "bootstrap_inversion":
+    # Where the line fits exactly, the draws' F statistics are ratios of rounding errors.
+    noisy = fit.sse > _ROUNDING * (fit.model.residuals @ fit.model.residuals)
+    if method == "bootstrap_inversion" and noisy:
         assert refits is not None
         (critical,) = quantiles(refits.statistics, level)
     return np.array([fit.inverted_interval(which, critical[which]) for which in range(count)])
