@@ -2,8 +2,8 @@
   reason: >-
     Every rate that misses is higher than printed. With three kinks, normal errors, the 0.3
     quantile and C_n = log n, ours is {0:.1f}% against 98.5%. Our search ends with an exact step,
-    and tries more kinks if the first step discarded a real one. The paper's can stop at a local
-    minimum; that this accounts for the gap is an inference.
+    but the rate with three kinks stays above the printed one without it (`polish: false`). We have
+    not found the cause.
   quotes: ["table1:normal, spread=0, tau=0.3, K=3, Cn=log"]
   exhibit: table1
   cells: ["*"]
