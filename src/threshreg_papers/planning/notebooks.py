@@ -22,7 +22,9 @@ class NotebookPlan(ExhibitPlan):
         file = str(self.root / "notebooks" / f"{notebook}.ipynb")
         reads, calls = [file, *TEMPLATES], [*threshreg._HOMES.values()]
         config = {}
-        if notebook != TUTORIAL:
+        if notebook == TUTORIAL:
+            calls += [f"threshreg_papers.studies.{m}" for m in ("designs", "exhibits", "figures")]
+        else:
             reads += self._rendered(scale, [notebook], has_dataset)
             reads.append(f"results/{scale}/{notebook}/scorecard.parquet")
             calls.append("threshreg_papers.notebooks.results")

@@ -2,6 +2,7 @@
 
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.dates import ConciseDateFormatter
 from matplotlib.figure import Figure
 
 from threshreg._core.axis import Axis
@@ -89,4 +90,7 @@ def _against_threshold(data: Cached) -> tuple[Figure, Axes, Axis]:
     figure, about = Figure(), data["about"].iloc[0]
     ax = figure.subplots()
     ax.set(xlabel=literal(about["x_label"]))
+    if about["dates"]:  # whole dates would run into each other
+        ax.xaxis_date()
+        ax.xaxis.set_major_formatter(ConciseDateFormatter(ax.xaxis.get_major_locator()))
     return figure, ax, Axis(about["x_label"], about["dates"])

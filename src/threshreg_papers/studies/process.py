@@ -116,16 +116,17 @@ class Process:
         return residuals * np.sqrt(rows / max(rows - len(fit.params) - absorbed, 1))
 
     def _wild(self, rng: np.random.Generator) -> Floats:
-        """Each row's own residual times a normal draw, which its cluster or neighbours share.
-
-        Random signs would overstate a jump's coverage: the search puts the threshold where the
-        residuals beside it are small, and no error there could then be larger.
-        """
+        """Each row's own residual times a multiplier, which its cluster or neighbours share."""
         draws = next(multipliers(self._dependence, len(self._residuals), 1, rng))[:, 0]
-        if (tau := self._tau) is None:
+        if (tau := self._tau) is not None:
+            # Feng, He and Hu's (2011) weights keep the quantile at zero, and the density there.
+            return np.where(draws < ndtri(tau), -2 * tau, 2 * (1 - tau)) * np.abs(self._residuals)
+        # Signs leave the errors' tails as they are, but would weaken a serial correlation. They
+        # would also overstate a jump's coverage: the search puts it where the residuals beside it
+        # are small, and no error there could then be larger.
+        if isinstance(self.fit, RegimeResult) or self._dependence.lags:
             return draws * self._residuals
-        # Feng, He and Hu's (2011) weights keep the quantile at zero, and the density there.
-        return np.where(draws < ndtri(tau), -2 * tau, 2 * (1 - tau)) * np.abs(self._residuals)
+        return np.sign(draws) * self._residuals
 
     def _normal(self, rng: np.random.Generator) -> Floats:
         """Independent errors whose variance is inverse to the weights."""
