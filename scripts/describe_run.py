@@ -1,4 +1,4 @@
-"""Rewrite docs/exhibits.md and docs/findings.md from a finished full run.
+"""Rewrite docs/exhibits.md, docs/findings.md and the README's figure from a finished full run.
 
 Usage, from the project's folder: ./run python scripts/describe_run.py
 """
@@ -6,6 +6,7 @@ Usage, from the project's folder: ./run python scripts/describe_run.py
 import heapq
 import os
 import platform
+import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -116,6 +117,7 @@ def main() -> None:
         ]
     write_text("docs/exhibits.md", "\n\n".join([*blocks, *totals(pd.concat(everything))]) + "\n")
     write_text("docs/findings.md", (RESULTS / "findings.md").read_text(encoding="utf-8"))
+    shutil.copyfile(RESULTS / "hansen2017" / "figure2.png", "docs/debt-kink.png")
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from threshreg_papers.simulation.runner import Experiment, simulate
 from threshreg_papers.simulation.summary import summarise_cells
 from threshreg_papers.zhong2020 import designs, summaries
 from threshreg_papers.zhong2020.lack_of_fit import LackOfFit
-from threshreg_papers.zhong2020.process import CASES, draw, true_terms
+from threshreg_papers.zhong2020.processes import CASES, draw, true_terms
 from threshreg_papers.zhong2020.terms import paper_terms, term_names
 
 ROOT = Path(__file__).parents[2]

@@ -17,7 +17,7 @@ from threshreg._quantile.model import QuantileModel
 from threshreg._quantile.score_test import score_test, signed_scores
 from threshreg_papers.simulation.runner import Record
 from threshreg_papers.zhong2020.lack_of_fit import LackOfFit
-from threshreg_papers.zhong2020.process import CASES, draw, true_terms
+from threshreg_papers.zhong2020.processes import CASES, draw, true_terms
 from threshreg_papers.zhong2020.terms import PENALTIES, paper_terms
 
 
