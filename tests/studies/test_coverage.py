@@ -72,6 +72,15 @@ def test_a_cluster_shares_its_multiplier(data):
     assert set(signs.groupby(sample.keys["cluster"]).mean()) == {-1, 1}
 
 
+def test_a_dynamic_panel_gets_new_effects_of_the_same_spread(data):
+    effects = np.random.default_rng(7).normal(0, 3, 30)[data["unit"]] * (data["period"] > 0)
+    process = process_of("dynamic", data.assign(jumping=data["jumping"] + effects))
+    process._residuals *= 1e-5
+    drawn = process.refit(process.outcome(np.random.default_rng(8), 1, "wild")).effects
+    fitted = process.fit.effects
+    assert abs(drawn.corr(fitted)) < 0.6 and 0.6 < drawn.std() / fitted.std() < 1.4
+
+
 def test_a_true_jump_lies_anywhere_between_its_two_observations(data):
     process, rng = process_of("jump", data), np.random.default_rng(5)
     truths = np.array([process.thresholds(rng)[0] for _ in range(50)])

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
 
@@ -10,11 +9,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from threshreg._core.arrays import Floats, Ints
+from threshreg._core.arrays import Floats
 from threshreg._core.bootstrap import multipliers
 from threshreg._core.covariance import Errors
 from threshreg._core.normals import normals
 from threshreg._jump.regimes import RegimeResult
+from threshreg_papers.studies.dynamics import Dynamics, persistence
 
 OUTCOME = "simulated outcome"
 _SEARCH_OPTIONS = (
@@ -41,11 +41,11 @@ class Process:
         self._model, self._arguments = model, arguments
         self.fit = fit = model(**arguments)
         self._tau: float | None = getattr(fit, "tau", None)
-        self._feedback = _Feedback.of(fit) if getattr(fit, "_history", None) else None
+        self._dynamics = Dynamics(fit) if getattr(fit, "_history", None) else None
         null = self._null()
         self._means = null.predict().to_numpy(), fit.predict().to_numpy()
-        if self._feedback:
-            self._persistences = _persistence(null), _persistence(fit)
+        if self._dynamics:
+            self._persistences = persistence(null), persistence(fit)
         self._dependence = self._dependence_of_errors()
         self._residuals = self._unshrunk(fit._sample.outcome - self._means[1])
 
@@ -67,8 +67,9 @@ class Process:
         sample, outcome = self.fit._sample, np.full(len(self._arguments["data"]), np.nan)
         shocks = self._wild(rng) if errors == "wild" else self._normal(rng)
         outcome[sample.rows] = _between(self._means, effect) + shocks
-        if self._feedback:
-            self._feedback.apply(outcome, _between(self._persistences, effect))
+        if self._dynamics:
+            outcome[sample.rows] += self._dynamics.effect_changes(rng)
+            return self._dynamics.fed_back(outcome, _between(self._persistences, effect))
         return outcome
 
     def refit(self, outcome: Floats) -> Any:
@@ -76,7 +77,7 @@ class Process:
         given, name = self._arguments, self.fit._sample.outcome_name
         formula = _LEFT_SIDE.sub(f"`{OUTCOME}` ", given["formula"], count=1)
         changed = {"formula": formula, "data": given["data"].assign(**{OUTCOME: outcome})}
-        if self._feedback and (terms := given.get("switching")) is not None:
+        if self._dynamics and (terms := given.get("switching")) is not None:
             # The lag switches whether it is named or not, and its name has changed.
             changed["switching"] = [t for t in np.atleast_1d(terms).tolist() if t != f"lag({name})"]
         return self._model(**{**given, **changed})
@@ -94,7 +95,7 @@ class Process:
         """The fit's clusters or lags, for the rows in the order given."""
         errors, keys = self.fit._fit.model.errors, self.fit._sample.keys
         # A dynamic panel's likelihood takes the errors of a unit to be uncorrelated.
-        if errors.units is None or self._feedback:
+        if errors.units is None or self._dynamics:
             return Errors()
         if errors.kind == "hac":
             return Errors("hac", np.arange(self.fit.nobs), errors.lags)
@@ -135,44 +136,6 @@ class Process:
         draws = normals(rng, len(self._residuals), 1)[:, 0]
         centre = 0.0 if self._tau is None else ndtri(self._tau)
         return np.std(self._residuals * roots) / roots * (draws - centre)
-
-
-@dataclass(frozen=True)
-class _Feedback:
-    """A dynamic panel's lag. `rows` are the modelled ones, and `previous` the rows before them."""
-
-    observed: Floats
-    rows: Ints
-    previous: Ints
-
-    @classmethod
-    def of(cls, fit: Any) -> "_Feedback":
-        whole, rows = fit._history.sample, fit._sample.rows
-        keys = whole.keys["entity"], whole.keys["time"]
-        before, observed = np.full((2, len(whole.rows) + whole.dropped), np.nan)
-        before[whole.rows] = fit._history.lags(*keys, whole.rows.astype(float))
-        observed[whole.rows] = whole.outcome
-        return cls(observed, rows, before[rows].astype(int))
-
-    def apply(self, outcome: Floats, persistence: Floats) -> None:
-        """Turn outcomes that follow the observed lags into ones that follow their own.
-
-        Each spell starts from its observed first value. Each pass settles one more period.
-        """
-        direct, change = outcome[self.rows] - self.observed[self.rows], np.zeros(len(outcome))
-        while True:
-            moved = direct + persistence * change[self.previous]
-            if np.array_equal(moved, change[self.rows], equal_nan=True):
-                break
-            change[self.rows] = moved
-        outcome[:] = self.observed + change
-
-
-def _persistence(fit: Any) -> Floats:
-    """Each row's coefficient on the lagged outcome, which is the first term."""
-    estimates = fit._estimates
-    by_regime = estimates.values[list(next(iter(estimates.slopes.values())))]
-    return by_regime[np.searchsorted(estimates.thresholds, fit._sample.threshold)]
 
 
 def _between(ends: tuple[Floats, Floats], effect: float) -> Floats:
