@@ -3,7 +3,8 @@
     In Tong's design at n = 1,000 the benchmark interval covers {0:.0%} of the time and the new one
     {1:.0%}. The bootstrap rows reproduce when each draw is a whole new sample and BP is the inverse
     percentile interval; the paper does not spell either out. The text swaps panels (a) and (b) of
-    Table 3, and the table's own headings are the ones that reproduce.
+    Table 3, and the table's own headings are the ones that reproduce. The 60 relative lengths of
+    the new interval are 1.00 by construction, so their matches show nothing.
   quotes: ["table2:covers, benchmark, n=1000", "table2:covers, interpolated_midpoint, n=1000"]
 
 - title: Table 3(a) prints higher coverage at n = 50 with a weak effect

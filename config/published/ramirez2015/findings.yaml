@@ -72,7 +72,8 @@
     We read it as a variance, and most RMSEs of the lag's coefficients are then above the published
     ones: {0:.3f} for beta_1 in model a, design 1 with n = 50, under the amended first period. The
     other reading keeps that amendment and gives the effects a standard deviation of 3, which makes
-    it {1:.3f}. This is an inference, drawn after seeing the first results.
+    it {1:.3f}. This is an inference, drawn after seeing the first results. With several
+    readings on offer, a few cells near the edge of their tolerance are explained by chance.
   quotes:
     - "table1:a, design 1, n=50, amended, beta_1, rmse"
     - "table1:a, design 1, n=50, amended with wider effects, beta_1, rmse"

@@ -49,7 +49,8 @@
     The caption says "multiplied by a factor of 10", but the median's rows match our values as they
     are. The rows labelled 0.2 match ours at 0.3, the quantile of Tables 1 and 4. For the intercept
     the paper prints a mean standard error of 0.318; ours is {0:.3f} at 0.3, and times ten {1:.2f}
-    at 0.2. This is an inference from the values.
+    at 0.2. This is an inference from the values. Most biases match as printed only because they
+    are near zero on either scale, which shows little.
   quotes:
     - "table3_reread:t3, spread=0, tau=0.3, SE, alpha0"
     - "table3:t3, spread=0, tau=0.2, SE, alpha0"
