@@ -6,6 +6,7 @@ JOB is JSON: `step` names a module in `steps`, and the other keys are its keywor
 import atexit
 import ctypes
 import gc
+import gc
 import json
 import sys
 from importlib import import_module
@@ -25,7 +26,11 @@ def keep_freed_memory() -> None:
 def main(job: str, *outputs: str) -> int:
     keep_freed_memory()
     arguments = json.loads(job)
+    # The libraries' objects live until the job ends; collecting among them only costs time.
+    gc.disable()
     run = import_module(f"threshreg_papers.steps.{arguments.pop('step')}").run
+    gc.freeze()
+    gc.enable()
     try:
         run(*map(Path, outputs), **arguments)
     except (PipelineError, InputError, OSError) as error:
