@@ -222,5 +222,6 @@ def test_what_only_one_model_refuses(fit, panel, change, options, message):
 
 
 def test_the_first_period_equation_shrinks_to_fit_the_sample(fit, panel):
-    forms = [fit(panel(n=n, periods=9))._fit.model.first.changes for n in (60, 20, 12)]
-    assert forms == ["periods", "means", "none"]
+    forms = [fit(panel(n=n, periods=9))._fit.model.first.changes for n in (300, 60, 20, 12)]
+    assert forms == ["periods", "means", "means", "none"]
+    assert fit(panel(n=60, periods=9), initial="paper")._fit.model.first.changes == "periods"

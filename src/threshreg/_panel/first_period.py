@@ -19,6 +19,8 @@ INITIAL = ("conditional", "paper")
 CHANGES = ("periods", "means", "none")
 
 _SPELLS_PER_TERM = 2
+# With fewer, a term for every period overfits, and the threshold's interval covers too seldom.
+_SPELLS_PER_TERM_FOR_PERIODS = 10
 _MOST_AUTOMATIC_TERMS = 100
 _INDEPENDENT = 1e-7
 
@@ -77,7 +79,9 @@ def first_period(
         too_long = regressors[0].shape[1] * spells.lengths.max() > most
         for form in CHANGES[int(too_long) : -1]:
             equation = FirstPeriod(spells, outcome, threshold, regressors, initial, form)
-            if equation.count(1) <= most:
+            terms = equation.count(1)
+            overfits = form == "periods" and terms * _SPELLS_PER_TERM_FOR_PERIODS > spells.count
+            if terms <= most and (initial == "paper" or not overfits):
                 return equation
     return FirstPeriod(spells, outcome, threshold, regressors, initial, changes or CHANGES[-1])
 

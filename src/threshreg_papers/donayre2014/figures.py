@@ -28,7 +28,9 @@ def figure1(data: Cached) -> Figure:
 
     marks = {"$q(l)$": accepted[0], "$q(m)$": profile["ratio"].argmin(), "$q(u)$": accepted[-1]}
     places = {profile["threshold"].iloc[row]: name for name, row in marks.items()}
-    top.secondary_xaxis("top").set_xticks(list(places), list(places.values()))
+    # The estimate's label stands a line higher, since it can be next to an end.
+    names = [name + "\n" * (name == "$q(m)$") for name in places.values()]
+    top.secondary_xaxis("top").set_xticks(list(places), names)
     for ax in (top, bottom):
         for place in places:
             ax.axvline(place, color=GREY, linewidth=0.6, zorder=0)
