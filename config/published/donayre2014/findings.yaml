@@ -28,3 +28,8 @@
     Again only the column for n = 50 is affected. With the weakest effect, BP covers {0:.2f} in ours.
     We know no cause.
   quotes: ["table3b:covers, inverse_percentile, n=50, effect=0.25"]
+
+- title: BILR is a little longer than printed in some small samples
+  reason: >
+    Most of the differences listed next are lengths of BILR, and each is longer than the printed
+    one while its coverage matches. We have not found the cause.

@@ -87,6 +87,7 @@ def figure6(data: Cached) -> Figure:
             ax.plot(curve["debt"], curve["value"], label=label, **series(place))
         ax.axhline(data.settings["debt_coverage"]["level"], color=GREY, linewidth=0.8)
         ax.set(title=rf"({letter}) $\beta_2={slope:.2f}$", xlabel=DEBT, ylabel="Coverage")
+        ax.locator_params(axis="x", nbins=4)
         ax.label_outer()
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
     return figure
