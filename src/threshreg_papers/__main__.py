@@ -6,7 +6,6 @@ JOB is JSON: `step` names a module in `steps`, and the other keys are its keywor
 import atexit
 import ctypes
 import gc
-import gc
 import json
 import sys
 from importlib import import_module

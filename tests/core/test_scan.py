@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from threshreg._core.ordering import threshold_order
 from threshreg._core.scan import split_gains, wild_residuals
 
 
@@ -33,3 +34,17 @@ def test_wild_residuals_are_a_projection():
     np.testing.assert_allclose(loadings, basis.T @ drawn)
     np.testing.assert_allclose(residuals, drawn - basis @ loadings)
     np.testing.assert_allclose(squares, sse(basis, drawn))
+
+
+@pytest.mark.parametrize("awkward", ["no", "tied", "nearly tied", "constant", "huge"])
+def test_many_rows_are_ordered_exactly(awkward):
+    threshold, outcome = np.random.default_rng(0).normal(size=(2, 20_000))
+    threshold = {
+        "no": threshold,
+        "tied": threshold.round(2),
+        "nearly tied": np.append(threshold[1:] * 1e-20, 1.0),
+        "constant": np.zeros(20_000),
+        "huge": np.clip(threshold, -3, 3) * 5e307,
+    }[awkward]
+    expected = np.lexsort((outcome, threshold))
+    np.testing.assert_array_equal(threshold_order(threshold, outcome), expected)

@@ -1,4 +1,4 @@
-"""Array types, and the canonical order of rows."""
+"""Array types."""
 
 from typing import Any
 
@@ -16,15 +16,3 @@ def frozen(values: ArrayLike) -> NDArray[Any]:
     array = np.array(values)
     array.flags.writeable = False
     return array
-
-
-def threshold_order(threshold: Floats, outcome: Floats) -> Ints:
-    """Rows sorted by the threshold variable, with ties settled by the outcome.
-
-    Bootstrap draws go to the sorted rows, so the order of the input cannot change them.
-    """
-    order = np.argsort(threshold)
-    ordered = threshold[order]
-    if (ordered[1:] == ordered[:-1]).any():
-        return np.lexsort((outcome, threshold))
-    return order

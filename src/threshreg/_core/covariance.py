@@ -12,6 +12,7 @@ from threshreg._core.errors import InputError
 from threshreg._core.options import check_choice, check_count, refuse
 
 KINDS = ("robust", "hc0", "classical", "hac", "cluster")
+_BLOCK_ROWS = 10_000  # so that the scores stay in the cache
 
 
 @dataclass(frozen=True)
@@ -48,10 +49,16 @@ class Errors:
             raise InputError(f"{rows} rows are too few for {width + absorbed} parameters")
         if self.kind == "classical":
             return residuals @ residuals / spare * (regressors.T @ regressors)
-        scores = regressors * residuals[:, None]
-        if self.units is not None:
-            scores = np.column_stack([np.bincount(self.units, column) for column in scores.T])
-        total = scores.T @ scores
+        total = np.zeros((width, width))
+        if self.units is None:
+            for start in range(0, rows, _BLOCK_ROWS):
+                block = slice(start, start + _BLOCK_ROWS)
+                scores = regressors[block] * residuals[block, None]
+                total += scores.T @ scores
+        else:
+            sums = [np.bincount(self.units, column * residuals) for column in regressors.T]
+            scores = np.column_stack(sums)
+            total += scores.T @ scores
         for lag in range(1, self.lags + 1):
             products = scores[lag:].T @ scores[:-lag]
             total += (1 - lag / (self.lags + 1)) * (products + products.T)

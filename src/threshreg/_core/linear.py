@@ -84,6 +84,19 @@ def span_of(
     return Span(basis, transform @ lapack.dtrtri(triangle)[0])
 
 
+def widened(span: Span, columns: Floats) -> Span:
+    """The span with more, already weighted, `columns`. Raises CollinearError."""
+    loadings = span.basis.T @ columns
+    rest = columns - span.basis @ loadings
+    added = span_of(rest)
+    lengths = np.sqrt(np.einsum("ij,ij->j", columns, columns))
+    if (dependent := np.abs(added.to_coefficients.diagonal()) * lengths * COLLINEAR >= 1).any():
+        raise CollinearError(len(loadings) + int(dependent.argmax()), "an added column")
+    old, new = span.to_coefficients, added.to_coefficients
+    to_coefficients = np.block([[old, -old @ loadings @ new], [np.zeros(loadings.T.shape), new]])
+    return Span(stack(span.basis, added.basis), to_coefficients)
+
+
 def span_of_independent(columns: Floats, root_weights: Floats | None = None) -> Span:
     """Like `span_of`, leaving out each column that adds nothing. Only the basis is meaningful."""
     while True:

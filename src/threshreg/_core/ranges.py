@@ -79,8 +79,9 @@ class Support:
         self.counts = np.flatnonzero(last_of_ties) + 1
         if len(self.values) < 2:
             raise InputError("the threshold variable is constant")
-        row_weights = np.ones(len(ordered)) if weights is None else weights
-        self._mass = np.concatenate([[0.0], row_weights.cumsum()])
+        self._mass = np.arange(len(ordered) + 1.0)
+        if weights is not None:
+            np.cumsum(weights, out=self._mass[1:])
         self._least = search.trim * self._mass[-1] * _SLACK
 
     def splits(self, thresholds: Any) -> Ints:

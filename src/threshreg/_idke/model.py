@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from threshreg._core.arrays import Floats, Ints, threshold_order
+from threshreg._core.arrays import Floats, Ints
 from threshreg._core.axis import Axis
 from threshreg._core.errors import InputError
 from threshreg._core.linear import span_of, span_of_independent, stack
+from threshreg._core.ordering import threshold_order
 from threshreg._core.ranges import SearchRange, Support
 from threshreg._core.result import Profile
 from threshreg._core.scan import first_best

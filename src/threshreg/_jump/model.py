@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from threshreg._core import search as several
-from threshreg._core.arrays import Floats, Ints, threshold_order
+from threshreg._core.arrays import Floats, Ints
 from threshreg._core.covariance import Errors
 from threshreg._core.groups import Groups
 from threshreg._core.linear import Span, centre, require_noise, span_of, span_of_independent, stack
+from threshreg._core.ordering import threshold_order
 from threshreg._core.ranges import SearchRange, Support
 from threshreg._core.scan import first_best, split_gains
 from threshreg._core.search import Found, Placed

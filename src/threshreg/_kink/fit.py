@@ -7,7 +7,7 @@ from scipy.special import ndtri
 
 from threshreg._core.arrays import Floats
 from threshreg._core.errors import InputError, warn
-from threshreg._core.linear import CollinearError, span_of
+from threshreg._core.linear import CollinearError, span_of, widened
 from threshreg._core.scan import f_statistic
 from threshreg._kink.model import KinkModel
 from threshreg._kink.scan import gaps
@@ -25,8 +25,9 @@ class KinkFit:
 
     def __init__(self, model: KinkModel, kinks: Floats) -> None:
         self.model, self.kinks = model, kinks
+        regressors = segment_columns(model.threshold, kinks), model.controls
         try:
-            self._span = span_of(self._regressors(), root_weights=model.root_weights)
+            self._span = span_of(regressors, root_weights=model.root_weights)
         except CollinearError as error:
             raise InputError(
                 "a control is collinear with the threshold variable within a segment, so the "
@@ -39,9 +40,6 @@ class KinkFit:
         free = kinks[:0] if model.search.fixed else kinks
         self.parameters = np.concatenate([self.coefficients, free])
         self._profiles: dict[int, tuple[Floats, Floats]] = {}
-
-    def _regressors(self) -> tuple[Floats, Floats]:
-        return segment_columns(self.model.threshold, self.kinks), self.model.controls
 
     def solve(self, outcomes: Floats) -> Floats:
         """The coefficients of weighted `outcomes` (rows, ...) at these kinks."""
@@ -64,8 +62,8 @@ class KinkFit:
 
     def _joint_covariance(self) -> Floats:
         model, x = self.model, self.model.threshold
-        gradient = (*self._regressors(), kink_gradients(x, self.slopes, self.kinks))
-        span = span_of(gradient, root_weights=model.root_weights)
+        gradients = kink_gradients(x, self.slopes, self.kinks)
+        span = widened(self._span, gradients * model.root_weights[:, None])
         to_parameters = span.to_coefficients
         hessian = np.eye(len(self.parameters))
         # The classical covariance assumes the right model, under which this term has mean zero.

@@ -17,26 +17,30 @@ from threshreg._core.scan import NEGLIGIBLE, add_row, projected
 
 
 @kernel
-def hinge_moments(ramp: Floats, basis: Floats, splits: Ints, starts: Floats, up: bool) -> Floats:
-    """A, B, C and the floor below which the hinge is collinear, (gaps, 4).
+def hinge_moments(
+    x: Floats, ramp: Floats, basis: Floats, ends: Floats, up: bool
+) -> tuple[Floats, Ints]:
+    """A, B, C and the floor below which the hinge is collinear (gaps, 4), and the rows it covers.
 
-    Gap j begins at distance `starts[j]` from the end, and covers `splits[j]` rows.
+    `ends` (3, gaps) holds each gap's distance from the end of the data, its nearer end and its
+    farther one.
     """
     p, rows = basis.shape
     gram, cross = np.zeros((2, 2)), np.zeros((2, p))
-    moments = np.empty((len(splits), 4))
+    moments, splits = np.empty((ends.shape[1], 4)), np.empty(ends.shape[1], np.int64)
     done = 0
     for gap in range(len(splits)):
-        while done < splits[gap]:
+        start, near = ends[0, gap], ends[1, gap]
+        while done < rows and (x[done] <= near if up else x[rows - 1 - done] >= near):
             add_row(gram, cross, ramp, ramp, basis, done if up else rows - 1 - done, 2, p)
             done += 1
-        start = starts[gap]
+        splits[gap] = done
         level, mixed = projected(gram, cross, 0, 0, p), projected(gram, cross, 1, 0, p)
         moments[gap, 0] = start * (start * level - 2 * mixed) + projected(gram, cross, 1, 1, p)
         moments[gap, 1] = start * level - mixed
         moments[gap, 2] = level
         moments[gap, 3] = NEGLIGIBLE * (start * start * gram[0, 0] + gram[1, 1])
-    return moments
+    return moments, splits
 
 
 @kernel
@@ -52,8 +56,7 @@ def best_hinges(
 ) -> None:
     """Improve `best` (3, draws): the gain, kink and change of slope for each column of `residuals`.
 
-    `ends` (3, gaps) holds each gap's distance from the end of the data, its nearer end and its
-    farther one. If `by_gap` (2, gaps) is not empty, it gets the first column's gains and kinks.
+    If `by_gap` (2, gaps) is not empty, it gets the first column's gains and kinks.
     """
     rows, draws = residuals.shape
     level_score, ramp_score = np.zeros(draws), np.zeros(draws)

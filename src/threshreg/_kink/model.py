@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from threshreg._core import search as several
-from threshreg._core.arrays import Floats, threshold_order
+from threshreg._core.arrays import Floats
 from threshreg._core.covariance import Errors
 from threshreg._core.errors import InputError
 from threshreg._core.linear import Span, require_noise, span_of, span_of_independent, stack
+from threshreg._core.ordering import threshold_order
 from threshreg._core.ranges import SearchRange, Support
 from threshreg._core.search import Found, Placed
 from threshreg._kink.scan import KinkScan, gaps

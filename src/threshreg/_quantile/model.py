@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from threshreg._core.arrays import Floats, threshold_order
+from threshreg._core.arrays import Floats
 from threshreg._core.covariance import Errors
 from threshreg._core.errors import InputError
 from threshreg._core.linear import require_noise, span_of, stack
+from threshreg._core.ordering import threshold_order
 from threshreg._core.ranges import SearchRange, Support
 from threshreg._quantile.domain import Domain
 from threshreg._quantile.program import NARROW, Program, load
