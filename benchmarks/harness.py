@@ -38,9 +38,12 @@ class Comparison:
     unit: str = "s"
     losses: tuple[float, float] | None = None
 
+    def _amount(self, value: float) -> str:
+        return f"{value:,.0f} {self.unit}" if value >= 100 else f"{value:.3g} {self.unit}"
+
     def row(self) -> str:
         target = f"{'at most ' if self.at_most else ''}{self.target:g}x"
-        cells = [self.work, self.against, f"{self.ours:.3g} {self.unit}"]
+        cells = [self.work, self.against, self._amount(self.ours)]
         if self.theirs is None:
             return f"| {' | '.join([*cells, '', '', target, 'not measured'])} |"
         ratio = self.theirs / self.ours
@@ -50,9 +53,7 @@ class Comparison:
             higher = self.losses[0] > self.losses[1] * (1 + 1e-9)
             result += "; **our loss is higher**" if higher else "; loss no higher"
         shown = f"{ratio:,.0f}x" if ratio >= 20 else f"{ratio:.1f}x"
-        return (
-            f"| {' | '.join([*cells, f'{self.theirs:.3g} {self.unit}', shown, target, result])} |"
-        )
+        return f"| {' | '.join([*cells, self._amount(self.theirs), shown, target, result])} |"
 
 
 def seconds(work: Callable[[], Any], repeats: int = 5) -> float:
