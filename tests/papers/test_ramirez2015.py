@@ -42,7 +42,8 @@ def test_a_replication_is_what_a_user_would_fit(model, formula):
     unit, period = np.divmod(np.arange(250), 5)
     data = pd.DataFrame({"y": panel.outcome.ravel(), "q": panel.q.ravel(), "i": unit, "t": period})
     for label, initial in (("printed", "paper"), ("amended", "conditional")):
-        fit = panel_jump(formula, data, threshold="q", entity="i", time="t", initial=initial)
+        equation = {"initial": initial, "initial_changes": "periods"}
+        fit = panel_jump(formula, data, threshold="q", entity="i", time="t", **equation)
         assert record[f"{label}, gamma"] == fit.thresholds[0]
         assert record[f"{label}, beta_2"] == pytest.approx(fit.params["lag(y)[regime 2]"] + 0.5)
     options = {"initial": "paper", "trim": 0.1, "grid": list(np.arange(-300, 400) / 100)}
