@@ -1,13 +1,15 @@
 """The kernels' cache, on file systems that lack something."""
 
 import errno
+import gc
 import os
 import subprocess
 import sys
 
 import pytest
+from numba import TypingError
 
-from threshreg._core import locks
+from threshreg._core import jit, locks
 
 PROGRAM = """
 import numpy as np
@@ -41,3 +43,16 @@ def test_a_lock_works_where_the_file_system_has_none(tmp_path, monkeypatch, code
     with locks.exclusive(tmp_path / "compile.lock"), locks.exclusive(tmp_path / "compile.lock"):
         assert any(lock.is_locked for lock in locks._locks(tmp_path / "compile.lock"))
     assert not any(lock.is_locked for lock in locks._locks(tmp_path / "compile.lock"))
+
+
+@pytest.mark.parametrize("running", [True, False])
+def test_compiling_leaves_the_garbage_collector_as_it_was(running, tmp_path, monkeypatch):
+    monkeypatch.setattr(jit, "_cache_folder", lambda _: tmp_path)
+    broken = jit.kernel(lambda: object())
+    try:
+        (gc.enable if running else gc.disable)()
+        with pytest.raises(TypingError):
+            broken()
+        assert gc.isenabled() == running
+    finally:
+        gc.enable()

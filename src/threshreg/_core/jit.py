@@ -7,13 +7,14 @@ process compile while the others wait and then load.
 A kernel may call kernels in its own subpackage and in `_core`, and nowhere else.
 """
 
+import gc
 import hashlib
 import inspect
 import os
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -69,6 +70,18 @@ def _announce_compiling() -> None:
     )
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Compiling makes millions of objects, and collecting among them takes a tenth of its time."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
+
+
 def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any:
     """`numba.njit` with the shared cache. Use as `@kernel` or `@kernel(inline="always")`."""
     if function is None:
@@ -96,7 +109,8 @@ def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any
 
     def compile_aloud(*arguments: Any) -> Any:
         _announce_compiling()
-        return compile_anew(*arguments)
+        with _collector_paused():
+            return compile_anew(*arguments)
 
     compiled.compile, compiled._compiler.compile = compile_alone, compile_aloud
     return compiled

@@ -29,7 +29,16 @@ from threshreg._quantile.domain import (
     precedes,
     read_kinks,
 )
-from threshreg._quantile.program import ENTRY, INLINE, INNER, Program, count_below, recall, remember
+from threshreg._quantile.program import (
+    ENTRY,
+    INLINE,
+    INNER,
+    LONG_LOOPS,
+    Program,
+    count_below,
+    recall,
+    remember,
+)
 
 _ZERO = 1e-12  # a score this small, per unit of weight, is rounding error
 _MOST_TIES = 500  # so many tie only where a kink does nothing. The lowest is then not sought
@@ -91,7 +100,7 @@ def _try_cells(lp: Program, domain: Domain, work: Scratch, best: Floats, width: 
     """Solve with the kinks in `work.cells`, and keep a gain. Say whether a cut was written."""
     state, total = work.state[0], lp.cumulative[lp.state[0].n_rows]
     lows, highs, found, tie = work.root[0], work.root[1], work.proposal, TIE * total
-    faces, face = 1, 0
+    faces, face = 1, np.int64(0)
     while face < faces:
         _set_box(work, width, face)
         face += 1
@@ -184,7 +193,7 @@ def _open_above(lp: Program, domain: Domain, work: Scratch, k: int, row: int) ->
         drop_range(work.sets[row], np.int64(0), first)
 
 
-@kernel(**INLINE)
+@kernel(**LONG_LOOPS)
 def _apply(work: Scratch, cut: int) -> tuple[bool, bool]:
     """Rule out the last kink's cells in a cut. Say whether it had any, and whether any are left."""
     taken = left = 0

@@ -16,7 +16,7 @@ from threshreg._kink.profile import PROFILE
 from threshreg._kink.segments import hinges, segment_columns, steps
 from threshreg._quantile.fit import QuantileFit
 from threshreg._quantile.locate import Locator, resample_counts
-from threshreg._quantile.program import ENTRY, INNER, rank_scores
+from threshreg._quantile.program import BARE, LONG_LOOPS, rank_scores
 
 METHODS = ("wald", "percentile", "score", PROFILE)
 DEFAULT_STEP = 0.1
@@ -56,7 +56,7 @@ def percentile_intervals(fit: QuantileFit, level: float, drawn: Floats) -> Float
     return np.column_stack(bootstrap.percentile_interval("percentile", fit.kinks, drawn, level))
 
 
-@kernel(**INNER)
+@kernel(**LONG_LOOPS)
 def _project_off(values: Floats, column: Floats, squared_length: float) -> None:
     product = 0.0
     for i in range(len(values)):
@@ -66,7 +66,7 @@ def _project_off(values: Floats, column: Floats, squared_length: float) -> None:
         values[i] -= product * column[i]
 
 
-@kernel(**ENTRY)
+@kernel(**BARE)
 def _fill_derivative(
     x: Floats,
     clipped: Floats,

@@ -1,6 +1,6 @@
-"""Many arrays behind one pointer, calls by address, and kernels that exist only inside others.
+"""Many arrays behind one pointer, and calls by address.
 
-All save compiling. Numba passes a tuple of arrays as seven arguments for each array, and it
+Both save compiling. Numba passes a tuple of arrays as seven arguments for each array, and it
 compiles the callees of a @kernel again inside every caller.
 """
 
@@ -13,14 +13,12 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.core.compiler import Compiler
 from numba.core.imputils import lower_getattr_generic
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, intrinsic, models, register_model, unbox
 
 _LINE = 64  # each array starts on a cache line, or every vector load would straddle two
 _SLOTS = 4  # in the table, for each array: its offset and up to three lengths
-_VISIBLE = ("external", "linkonce_odr")
 _WORD = ir.IntType(64)
 
 
@@ -123,28 +121,6 @@ def _array(context: Any, builder: Any, packed: PackedType, base: Any, name: str)
     for member, value in members.items():
         array = builder.insert_value(array, value, model.get_field_position(member))
     return array
-
-
-class ForCallersOnly(Compiler):
-    """Leaves a kernel that Python never calls as LLVM code, to be optimised within its callers."""
-
-    def compile_extra(self, function: Any) -> Any:
-        library = self.state.targetctx.codegen().create_library(function.__qualname__)
-        library.enable_object_caching()
-
-        def emit_nothing() -> None:
-            module = library._final_module
-            library._shared_module = module.clone()
-            for copy, linkage in (
-                (library._shared_module, "linkonce_odr"),
-                (module, "available_externally"),
-            ):
-                for defined in copy.functions:
-                    if not defined.is_declaration and defined.linkage.name in _VISIBLE:
-                        defined.linkage = linkage
-
-        library._optimize_final_module, self.state.library = emit_nothing, library
-        return super().compile_extra(function)
 
 
 def address_of(function: Any, *arguments: Any) -> int:

@@ -18,13 +18,17 @@ import numpy as np
 
 from threshreg._core.arrays import Bools, Floats, Ints
 from threshreg._core.jit import kernel
+from threshreg._quantile.compiler import ForCallersOnly, ForPython, Vectorised
 from threshreg._quantile.lanes import LONG, SHORT, read, write
-from threshreg._quantile.packed import ForCallersOnly, Layout, Packed
+from threshreg._quantile.packed import Layout, Packed
 
 # Kernels allocate nothing, so reference counting is off. It would cost more than a pivot.
-ENTRY = {"_nrt": False, "no_cfunc_wrapper": True, "fastmath": {"reassoc", "contract", "nsz"}}
-INNER = {**ENTRY, "no_cpython_wrapper": True, "pipeline_class": ForCallersOnly}
+# Python may call the first two kinds. Only the first and the last have their loops vectorised.
+BARE = {"_nrt": False, "no_cfunc_wrapper": True, "fastmath": {"reassoc", "contract", "nsz"}}
+ENTRY = {**BARE, "pipeline_class": ForPython}
+INNER = {**BARE, "no_cpython_wrapper": True, "pipeline_class": ForCallersOnly}
 INLINE = {**INNER, "forceinline": True}
+LONG_LOOPS = {**INLINE, "pipeline_class": Vectorised}
 
 NARROW = 1e-9  # positions this close are the same
 VACANT = -1

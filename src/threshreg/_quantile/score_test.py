@@ -12,10 +12,10 @@ from threshreg._core.options import generator
 from threshreg._core.threads import in_parallel
 from threshreg._quantile.fit import QuantileFit
 from threshreg._quantile.lanes import MEDIUM, farther, read, write
-from threshreg._quantile.program import ENTRY
+from threshreg._quantile.program import BARE, ENTRY
 
 
-@kernel(**ENTRY)
+@kernel(**BARE)
 def _fill_signed_scores(bits: np.ndarray, tau: float, out: Floats) -> None:
     below = np.uint32(tau * 2.0**31)
     for i in range(len(out)):

@@ -14,6 +14,7 @@ from threshreg._quantile.program import (
     ENTRY,
     FIRST_PIN,
     INLINE,
+    LONG_LOOPS,
     VACANT,
     Program,
     count_below,
@@ -308,6 +309,14 @@ def _has_drifted(lp: Program) -> bool:
     return not error < 1e-9
 
 
+@kernel(**LONG_LOOPS)
+def _loss(lp: Program) -> float:
+    loss = 0.0
+    for i in range((lp.state[0].n_rows + LONG - 1) & -LONG):
+        loss += lp.pull[i] * lp.residuals[i]
+    return loss
+
+
 @kernel(**ENTRY)
 def solve(lp: Program, lows: Floats, highs: Floats, signs: Floats) -> float:
     """The least check loss with kink k between lows[k] and highs[k], both sorted.
@@ -331,10 +340,7 @@ def solve(lp: Program, lows: Floats, highs: Floats, signs: Floats) -> float:
                 if j < 0 and attempt == 0 and _has_drifted(lp):
                     break
                 if j < 0:
-                    loss = 0.0
-                    for i in range((lp.state[0].n_rows + LONG - 1) & -LONG):
-                        loss += lp.pull[i] * lp.residuals[i]
-                    return loss
+                    return _loss(lp)
                 length, limit = lp.lengths[j], np.inf
             else:
                 j, direction, limit = _cheapest_edge(lp, pin)
