@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from threshreg._core.arrays import Floats
+from threshreg._core.arrays import Floats, Ints
 from threshreg._core.ranges import Support
 from threshreg._core.scan import TIED
 
 MAX_AUTOMATIC = 5
+_SCORES = pd.Index(["objective", "criterion"])  # pandas is slow to make an index of text
 
 
 class Placed(NamedTuple):
@@ -72,10 +73,13 @@ def choose(
         if len(path) <= count:
             raise support.no_room(len(path) - 1)
         return path[count], None
-    table = pd.DataFrame(
-        {"objective": [f.objective for f in path], "criterion": [criterion(f) for f in path]}
-    ).rename_axis("n_thresholds")
-    return path[int(table["criterion"].idxmin())], table
+    scores = np.array([(found.objective, criterion(found)) for found in path])
+    return path[int(np.nanargmin(scores[:, 1]))], selection_table(range(len(path)), scores)
+
+
+def selection_table(counts: range | Ints, scores: Floats) -> pd.DataFrame:
+    """For each number of thresholds, a row of `scores`: its objective and its criterion."""
+    return pd.DataFrame(scores, pd.Index(counts, name="n_thresholds"), _SCORES.view(), copy=False)
 
 
 def schwarz(

@@ -215,7 +215,7 @@ def _search(
     counts: np.ndarray,
 ) -> tuple[np.ndarray, pd.DataFrame | None]:
     if count is None:
-        return Elimination(model, tau, settings, counts).choose()
+        return Elimination(model, tau, settings, counts, exactly=True).choose()
     if not model.search.fixed:
         return find_kinks(model, tau, count, settings, counts), None
     model.require_rows(count)

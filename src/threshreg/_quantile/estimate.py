@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from threshreg._core.arrays import Floats
+from threshreg._core.search import selection_table
 from threshreg._quantile.domain import TIE
 from threshreg._quantile.locate import Kinks, Locator, resample_counts
 from threshreg._quantile.model import QuantileModel
@@ -43,22 +44,32 @@ def find_kinks(
 
 
 class Elimination:
-    """Algorithm 2. Each fit on the path is made once, whatever penalties ask for it."""
+    """Algorithm 2. Each fit on the path is made once, whatever penalties ask for it.
+
+    With `exactly`, a fit whose exact search is cheap gets that search in place of the restarts.
+    """
 
     def __init__(
-        self, model: QuantileModel, tau: float, settings: Settings, counts: np.ndarray
+        self,
+        model: QuantileModel,
+        tau: float,
+        settings: Settings,
+        counts: np.ndarray,
+        *,
+        exactly: bool = False,
     ) -> None:
         model.require_rows(0)
         self._model, self._settings = model, settings
         self._most = model.room(settings.max_thresholds)
         self._locator = locator = Locator(model, tau, self._most)
-        self._counts = counts
+        self._counts, self._exactly = counts, exactly and settings.polish
+        self._cheap = 2 if model.rows <= _FEW_ROWS else 1
+        self._fits: dict[int, Kinks] = {}
+        self._explored: set[int] = set()
         self._unmoved = locator.evaluate(locator.dispersed(self._most))
         start = locator.survivors(self._unmoved.positions)
         self._first = len(start)
-        self._fits: dict[int, Kinks] = {
-            self._first: locator.fit(start, self._counts, settings.polish)
-        }
+        self._fit_from(start)
 
     def count(self, penalty: float | str) -> int:
         """Drop kinks while the criterion falls.
@@ -77,31 +88,35 @@ class Elimination:
 
     def choose(self) -> tuple[Floats, pd.DataFrame]:
         """The positions of the chosen kinks, and the path that led to them."""
-        penalty, fits = self._settings.penalty, self._fits
+        penalty, fits, explored = self._settings.penalty, self._fits, self._explored
         chosen = self.count(penalty)
-        explored: set[int] = set()
         while self._settings.polish and (close := self._contenders(chosen) - explored):
             fits.update({count: self._locator.explore(fits[count]) for count in sorted(close)})
             explored |= close
             chosen = self.count(penalty)
-        index = pd.Index(sorted(fits), name="n_thresholds")
-        path = {
-            "objective": [self._model.objective(fits[count].loss) for count in index],
-            "criterion": [self._criterion(count, penalty) for count in index],
-        }
-        return fits[chosen].positions, pd.DataFrame(path, index)
+        counts = sorted(fits)
+        scores = [
+            (self._model.objective(fits[k].loss), self._criterion(k, penalty)) for k in counts
+        ]
+        return fits[chosen].positions, selection_table(np.array(counts), np.array(scores))
+
+    def _fit_from(self, start: Floats) -> None:
+        locator, count = self._locator, len(start)
+        if self._exactly and count <= self._cheap and locator.is_exact(count):
+            self._fits[count] = locator.explore(locator.fit(start, self._counts[:0], True))
+            self._explored.add(count)
+        else:
+            self._fits[count] = locator.fit(start, self._counts, self._settings.polish)
 
     def _contenders(self, chosen: int) -> set[int]:
         """The fits that get the full search: those that it could bring level, and cheap ones."""
         penalty = self._settings.penalty
         limit = self._criterion(chosen, penalty) + _CLOSE_CALL / self._model.rows
-        cheap = 2 if self._model.rows <= _FEW_ROWS else 1
-        return {k for k in self._fits if k <= cheap or self._criterion(k, penalty) <= limit}
+        return {k for k in self._fits if k <= self._cheap or self._criterion(k, penalty) <= limit}
 
     def _criterion(self, count: int, penalty: float | str) -> float:
         if count not in self._fits:
-            start = self._locator.dispersed(count)
-            self._fits[count] = self._locator.fit(start, self._counts, self._settings.polish)
+            self._fit_from(self._locator.dispersed(count))
         return self._score(self._fits[count], penalty)
 
     def _score(self, kinks: Kinks, penalty: float | str) -> float:
