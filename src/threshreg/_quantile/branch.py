@@ -44,7 +44,7 @@ def _widest(
         if low == high:
             continue
         first, last = count_up_to(lp.x, n, low), count_below(lp.x, n, high)
-        left_out += work.sums[last, 0] - work.sums[first, 0]
+        left_out += work.sums[last] - work.sums[first]
         if len(grid):
             first, last = count_below(grid, len(grid), low), count_below(grid, len(grid), high)
         if last - first > most:
@@ -120,7 +120,7 @@ def search(
 def note_losses(lp: Program, work: Scratch) -> None:
     """Each row's loss in the last solve, which tells what a bound is worth."""
     for i in range(lp.state[0].n_rows):
-        work.sums[i + 1, 0] = work.sums[i, 0] + lp.pull[i] * lp.residuals[i]
+        work.sums[i + 1] = work.sums[i] + lp.pull[i] * lp.residuals[i]
 
 
 @kernel(**ENTRY)

@@ -86,7 +86,7 @@ def last_below(lp: Program, domain: Domain, work: Scratch, kink: float) -> int:
     return count_below(work.places, work.state[0].n_places, limit)
 
 
-@kernel(**INNER)
+@kernel(**INNER | {"fastmath": False})  # a running sum waits longer for a fused multiply-add
 def write_cut(lp: Program, work: Scratch, cut: Ints, margin: float) -> None:
     """The cells in which s g is nowhere positive, for the last solve.
 
@@ -98,17 +98,13 @@ def write_cut(lp: Program, work: Scratch, cut: Ints, margin: float) -> None:
             lp.pull[lp.basis[j]] = -lp.duals[j]
     # As d is orthogonal to the line, g(t) is also the sum of d (t - x) over the rows below t.
     level = moment = 0.0
-    first, last = np.uint64(work.splits[0]), np.uint64(work.splits[n_places - 1])
-    for i in range(first):
-        level += lp.pull[i]
-        moment += lp.pull[i] * lp.x[i]
-    for i in range(first, last + np.uint64(1)):
-        work.sums[i, 0], work.sums[i, 1] = level, moment
-        level += lp.pull[i]
-        moment += lp.pull[i] * lp.x[i]
+    row = np.uint64(0)
     for p in range(np.uint64(n_places)):
-        split = np.uint64(work.splits[p])
-        work.scores[p] = work.places[p] * work.sums[split, 0] - work.sums[split, 1]
+        while row < np.uint64(work.splits[p]):
+            level += lp.pull[row]
+            moment += lp.pull[row] * lp.x[row]
+            row += np.uint64(1)
+        work.scores[p] = work.places[p] * level - moment
     for j in range(size):
         if lp.basis[j] >= 0:
             lp.pull[lp.basis[j]] = 0.0

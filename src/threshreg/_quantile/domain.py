@@ -62,11 +62,11 @@ class Scratch(Packed):
     visited: Ints  # digests of the cuts that BRISQ has tried; the first entry counts them
     # For `branch`.
     centre: Floats  # (K,) the point that a search sweeps outward from
+    sums: Floats  # (n + 1,) the loss of the rows before each row
     boxes: Floats  # (depth, 2, K) parts of the root that are still to be examined
     # For `cells`. A set of cells is w words of bits for those that bend down, then w for up.
     places: Floats  # (m,) sorted
     splits: Ints  # (m,) rows below each
-    sums: Floats  # (n + 1, 2) running sums over the rows
     scores: Floats  # (m,) of a hinge at each place
     cells: Ints  # (2, K) where each moving kink stands, and where it started
     solved: Floats  # (3, K) the kinks of the two solutions remembered, and of the present one
@@ -88,7 +88,7 @@ def _layout(n_rows: int, n_places: int, n_kinks: int, n_visits: int, n_cuts: int
         boxes=(float, (n_kinks + 1) * (2 * n_kinks + 70), 2, n_kinks),
         **dict.fromkeys(("places", "scores"), (float, 64 * words + 1)),
         splits=(np.int64, 64 * words),
-        sums=(float, n_rows + 1, 2),
+        sums=(float, n_rows + 1),
         cells=(np.int64, 2, n_kinks),
         solved=(float, 3, n_kinks),
         sets=(np.int64, 4, 2 * words),

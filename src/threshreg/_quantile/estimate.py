@@ -38,7 +38,7 @@ def find_kinks(
     model.require_room(count)
     locator = Locator(model, tau, count)
     if settings.polish and locator.is_exact(count) and not model.flat:
-        counts = counts[:0]  # the restarts could not change the result
+        return locator.fit_exactly(locator.dispersed(count)).positions
     kinks = locator.fit(locator.dispersed(count), counts, settings.polish)
     return (locator.explore(kinks) if settings.polish else kinks).positions
 
@@ -103,7 +103,7 @@ class Elimination:
     def _fit_from(self, start: Floats) -> None:
         locator, count = self._locator, len(start)
         if self._exactly and count <= self._cheap and locator.is_exact(count):
-            self._fits[count] = locator.explore(locator.fit(start, self._counts[:0], True))
+            self._fits[count] = locator.fit_exactly(start)
             self._explored.add(count)
         else:
             self._fits[count] = locator.fit(start, self._counts, self._settings.polish)

@@ -120,6 +120,11 @@ class Locator:
             return self.refine(self._on_grid(best.positions))
         return self.refine(best.positions) if polish else best
 
+    def fit_exactly(self, start: Floats) -> Kinks:
+        """The global minimum, where `is_exact`. No restart could change it."""
+        sweeps = len(start) != 2 or self.n > _MANY_ROWS  # a small search gains less than they cost
+        return self.explore(self.fit(start, np.empty((0, self.n), np.uint8), sweeps))
+
     def explore(self, kinks: Kinks) -> Kinks:
         """Search for all the kinks at once, or else by pairs, from the best of many starts."""
         count = len(kinks.positions)
