@@ -11,7 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -118,6 +118,12 @@ def seconds(work: Callable[[], Any], repeats: int = 5) -> float:
         work()
         times.append(time.process_time() - started)
     return min(times)
+
+
+def seconds_in_turns(works: Sequence[Callable[[], Any]], rounds: int = 8) -> list[float]:
+    """`seconds` of each. They take turns, so that a slow spell does not fall on one alone."""
+    times = [[seconds(work, 3) for work in works] for _ in range(rounds)]
+    return [min(each) for each in zip(*times, strict=True)]
 
 
 def run_peer(script: str, data: pd.DataFrame, *arguments: object) -> dict[str, Any] | None:

@@ -7,7 +7,15 @@ import numpy as np
 import pandas as pd
 
 import threshreg as tr
-from benchmarks.harness import Comparison, Measure, Row, peak_megabytes, run_peer, seconds
+from benchmarks.harness import (
+    Comparison,
+    Measure,
+    Row,
+    peak_megabytes,
+    run_peer,
+    seconds,
+    seconds_in_turns,
+)
 
 
 def sample(rows: int) -> pd.DataFrame:
@@ -48,7 +56,9 @@ def comparisons() -> Iterator[Row]:
 
     large = sample(1_000_000)
     for model in (tr.kink, tr.jump):
-        times = [seconds(partial(model, "y ~ z", rows, threshold="x"), 7) for rows in (data, large)]
+        times = seconds_in_turns(
+            [partial(model, "y ~ z", rows, threshold="x") for rows in (data, large)]
+        )
         yield Comparison(
             f"`{model.__name__}`, n = 100,000", "n = 1,000,000", *times, 13, at_most=True
         )

@@ -17,6 +17,7 @@ from threshreg._core.arrays import Bools, Floats, Ints
 from threshreg._core.errors import InputError, nearest_names
 from threshreg._core.formula import explained
 from threshreg._core.lags import names_read
+from threshreg._core.memory import empty
 from threshreg._core.options import MAX_DESIGN_CELLS, check_terms
 from threshreg._core.variables import FUNCTIONS, Reading, Variables, reading
 
@@ -109,7 +110,7 @@ def _plain(side: SimpleFormula, read: Reading, variables: Variables, rows: Ints)
     numeric = all(isinstance(factor, np.ndarray) for term in terms for factor in term)
     if not numeric or not 0 < len(terms) * len(rows) <= MAX_DESIGN_CELLS:
         return None
-    values = np.empty((len(rows), len(terms)), order="F")
+    values = empty(len(rows), len(terms), order="F")
     used = slice(None) if len(rows) == variables.rows else rows
     for column, term in zip(values.T, terms, strict=True):
         column[:] = term[0][used] if term else 1.0

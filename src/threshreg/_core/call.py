@@ -46,9 +46,9 @@ class Call:
     @cached_property
     def errors(self) -> Errors:
         """How the errors of the sample's rows depend on each other."""
-        return self.errors_of(np.arange(len(self.sample.rows)))
+        return self.errors_of(slice(None))
 
-    def errors_of(self, rows: Ints) -> Errors:
+    def errors_of(self, rows: Ints | slice) -> Errors:
         """The same for a model that fits only these rows of the sample, in this order."""
         keys, kinds = self.sample.keys, self._model.covariances
         cov, lags = self._options["cov"], self._options.get("lags")
@@ -56,7 +56,8 @@ class Call:
         if kinds[0] == "cluster" and covariance_kind(cov or "cluster", kinds) == "cluster":
             clusters = clusters or [keys["entity"]]
         labels = [column.iloc[rows] for column in clusters] or None
-        errors = error_model(cov, labels, lags, len(rows), kinds)
+        count = len(self.sample.rows[rows])
+        errors = error_model(cov, labels, lags, count, kinds)
         if errors.second is not None and errors.fewest_clusters < _FEWEST_TWO_WAY:
             warn(
                 f"one way of clustering has only {errors.fewest_clusters} clusters. Below "
@@ -70,7 +71,7 @@ class Call:
                 errors = replace(errors, units=line.places(max(errors.lags, gap)))
             return serial.automatic(errors) if automatic else errors
         if errors.units is None and isinstance(self._options["threshold"], Candidate):
-            return replace(errors, ties=np.arange(len(rows)))
+            return replace(errors, ties=np.arange(count))
         return errors
 
 

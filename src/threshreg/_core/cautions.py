@@ -54,12 +54,17 @@ def warn_if_cut(
 
 
 def warn_if_autocorrelated(
-    errors: Errors, places: Ints, residuals: Floats, threshold: Floats, regressors: Floats
+    errors: Errors,
+    places: Ints,
+    order: Ints,
+    residuals: Floats,
+    threshold: Floats,
+    regressors: Floats,
 ) -> None:
     """Warn of serial correlation that `errors` does not allow for.
 
-    `places` gives each row's period, or its position in the data. Rows are neighbours in time if
-    their places differ by one.
+    `places` gives each unsorted row's period, or its position in the data, and `order` sorts them
+    as the other arrays are. Rows are neighbours in time if their places differ by one.
     """
     if errors.kind == "cluster" or not residuals.any():
         return
@@ -72,6 +77,9 @@ def warn_if_autocorrelated(
                 "even cov='hac' may mislead: add lags of the outcome, or model its changes"
             )
         return
+    # Most often the places only number the rows, and sorting those numbers gives `order` itself.
+    numbering = places[0] == 0 and places[-1] == rows - 1 and (places[1:] > places[:-1]).all()
+    places = order if numbering and len(places) == rows else places[order]
     rho = _autocorrelation(residuals, places)
     if rho < _HARMLESS_CORRELATION - regressors.shape[1] / rows:
         return

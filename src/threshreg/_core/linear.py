@@ -9,6 +9,7 @@ from scipy.linalg import lapack
 from threshreg._core.arrays import Floats, Ints
 from threshreg._core.errors import InputError
 from threshreg._core.jit import kernel
+from threshreg._core.memory import empty
 
 # A matrix, or its parts side by side, which saves a copy.
 Columns = Floats | tuple[Floats, ...]
@@ -38,7 +39,7 @@ class Span:
     to_coefficients: Floats
 
     def residuals(self, values: Floats) -> Floats:
-        fitted = self.basis @ (self.basis.T @ values)
+        fitted = np.matmul(self.basis, self.basis.T @ values, out=empty(*values.shape))
         return np.subtract(values, fitted, out=fitted)
 
     def coefficients(self, values: Floats) -> Floats:
@@ -48,14 +49,14 @@ class Span:
 def stack(*parts: Floats) -> Floats:
     """Vectors and matrices side by side, with each column contiguous in memory."""
     rows = [part.T if part.ndim > 1 else part[None] for part in parts]
-    return np.concatenate(rows, out=np.empty((sum(map(len, rows)), len(parts[0])))).T
+    return np.concatenate(rows, out=empty(sum(map(len, rows)), len(parts[0]))).T
 
 
 def reordered(columns: Floats, order: Ints) -> Floats:
     """`columns[order]`, with each column contiguous in memory."""
     if len(order) < _MANY_ROWS:
         return columns.T.take(order, axis=1).T
-    moved = np.empty((len(order), columns.shape[1]), columns.dtype, order="F")
+    moved = empty(len(order), columns.shape[1], dtype=columns.dtype, order="F")
     for source, target in zip(columns.T, moved.T, strict=True):
         if source[0] == source[-1] and (source == source[0]).all():  # an intercept
             target[:] = source[0]
@@ -159,7 +160,7 @@ def span_of(
 def widened(span: Span, columns: Floats) -> Span:
     """The span with more, already weighted, `columns`. Raises CollinearError."""
     loadings = span.basis.T @ columns
-    basis = np.empty((len(columns), len(loadings) + columns.shape[1]), order="F")
+    basis = empty(len(columns), len(loadings) + columns.shape[1], order="F")
     basis[:, : len(loadings)], rest = span.basis, basis[:, len(loadings) :]
     np.subtract(columns, np.matmul(loadings.T, span.basis.T, out=rest.T).T, out=rest)
     added = span_of(rest, overwrite=True)

@@ -3,8 +3,10 @@
 import numpy as np
 
 from threshreg._core.arrays import Floats, Ints
+from threshreg._core.memory import empty
 
 _MANY_ROWS = 5_000
+_BLOCK = 2**15  # rows that stay in the cache from one step to the next
 
 
 def threshold_order(threshold: Floats, outcome: Floats) -> Ints:
@@ -33,11 +35,14 @@ def _roughly_sorted(values: Floats) -> tuple[Ints, Ints]:
     NumPy's sort is faster than its argsort, so each row's number takes the place of the other bits.
     """
     spare = len(values).bit_length()
-    keys = np.add(values, 0.0, dtype=float).view(np.int64)  # the sum turns -0.0 into 0.0
-    keys ^= (keys >> 63) & (2**63 - 1)  # so that negative values rise as integers too
-    keys &= -(2**spare)
-    keys |= np.arange(len(values))
+    keys, order = empty(len(values), dtype=np.int64), empty(len(values), dtype=np.int64)
+    for first in range(0, len(values), _BLOCK):
+        part = keys[first : first + _BLOCK]
+        np.add(values[first : first + _BLOCK], 0.0, out=part.view(float))  # -0.0 becomes 0.0
+        part ^= (part >> 63) & (2**63 - 1)  # so that negative values rise as integers too
+        part &= -(2**spare)
+        part |= np.arange(first, first + len(part))
     keys.sort()
-    order = keys & (2**spare - 1)
+    np.bitwise_and(keys, 2**spare - 1, out=order)
     keys >>= spare
     return order, keys

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from math import ceil
 from numbers import Integral, Real
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 from threshreg._core.arrays import Floats, Ints
 from threshreg._core.axis import Axis
 from threshreg._core.errors import InputError, warn
+from threshreg._core.memory import counting
 from threshreg._core.options import MAX_GRID, MAX_THRESHOLDS, check_count, refuse
 
 _SLACK = 1 - 1e-12  # so that 0.15 * 100 rows means 15 of them
@@ -91,16 +93,18 @@ class Support:
     def __init__(self, ordered: Floats, weights: Floats | None, search: SearchRange) -> None:
         self.ordered, self.search = ordered, search
         rises = ordered[1:] != ordered[:-1]
-        self.values, self.counts = ordered, np.arange(1, len(ordered) + 1)
+        self._mass = counting(0, len(ordered) + 1)  # the weight of the rows before each row
+        self.values, self.counts = ordered, self._mass[1:]
         if not rises.all():
             last_of_ties = np.append(rises, True)
             self.values, self.counts = ordered[last_of_ties], self.counts[last_of_ties]
         if len(self.values) < 2:
             raise InputError("the threshold variable is constant")
-        self._mass = np.arange(len(ordered) + 1.0)
-        if weights is not None:
-            np.cumsum(weights, out=self._mass[1:])
-        self._least = search.trim * self._mass[-1] * _SLACK
+        if weights is None:  # a whole number, or each search of `_mass` would convert it to floats
+            self._least = ceil(search.trim * len(ordered) * _SLACK)
+        else:
+            self._mass = np.append(0.0, weights.cumsum())
+            self._least = search.trim * self._mass[-1] * _SLACK
 
     def splits(self, thresholds: Any) -> Ints:
         """How many rows lie at or below each threshold."""

@@ -17,6 +17,7 @@ from threshreg._core.block import first_block
 from threshreg._core.errors import InputError, warn
 from threshreg._core.formula import parse, parse_side
 from threshreg._core.labels import coded
+from threshreg._core.memory import counting, gathered
 from threshreg._core.source import Source
 from threshreg._core.stacked import why_not_one_series
 from threshreg._core.threshold_variable import as_term, axis_of
@@ -72,7 +73,7 @@ class Sample:
     def places(self) -> Ints:
         """Each row's place in time: neighbours differ by one, and units lie further apart."""
         if "entity" not in self.keys and "time" not in self.keys:
-            return self.rows - self.rows[0]
+            return self.rows - self.rows[0] if self.rows[0] else self.rows
         return self.timeline.places(1)
 
     def inputs(self, data: Any) -> tuple[Floats, Floats, pd.Index]:
@@ -151,14 +152,15 @@ def build_sample(
         usable &= row_weights > 0
     for factor in (factors := _factors(data, parsed.absorbed)):
         usable &= factor.codes >= 0
-    blocks, rows, absorbed = _evaluate(sides, variables, states, np.flatnonzero(usable), factors)
+    rows = counting(0, len(data)) if usable.all() else np.flatnonzero(usable)
+    blocks, rows, absorbed = _evaluate(sides, variables, states, rows, factors)
 
     outcome, regressors = blocks.pop("outcome"), blocks.pop("regressors")
     if len(outcome.names) != 1 or outcome.spec.factor_contrasts:
         raise InputError(f"the left of the formula must be one numeric outcome: {formula!r}")
     role = f"threshold {threshold}"
     if (term := blocks.get(role)) is None:
-        seen, axis = values[role][rows], Axis(threshold, holds_dates(plain[role]))
+        seen, axis = gathered(values[role], rows), Axis(threshold, holds_dates(plain[role]))
     else:
         seen, axis = term.values[:, 0], axis_of(threshold, term, regressors, data, available)
     sample = Sample(
@@ -291,7 +293,7 @@ def _evaluate(
             kept &= finite.all(axis=1)
             if not kept.any():
                 raise InputError(f"{block.names[finite.sum(axis=0).argmin()]!r} is never defined")
-    left, absorbed = rows[kept], None
+    left, absorbed = rows if kept.all() else rows[kept], None
     if factors:
         from threshreg._core.absorbed import absorb
 

@@ -20,6 +20,7 @@ import numpy as np
 
 from threshreg._core.arrays import Floats, Ints
 from threshreg._core.jit import kernel
+from threshreg._core.memory import empty
 
 # A direction that keeps less than this share of its length is collinear, and gains nothing.
 NEGLIGIBLE = 1e-11
@@ -199,7 +200,7 @@ def split_gains(
     switching: Floats, partner: Floats, basis: Floats, residuals: Floats, splits: Ints
 ) -> Floats:
     """The gain (splits, draws) at each of the rising `splits`. Scale `switching` to length one."""
-    gains = np.empty((len(splits), residuals.shape[1]))
+    gains = empty(len(splits), residuals.shape[1])
     columns = map(np.ascontiguousarray, (switching, partner, basis))
     if residuals.shape[1] == 1:
         _gains_of_one(*columns, residuals.ravel(), splits, gains.ravel())

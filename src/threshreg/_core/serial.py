@@ -14,6 +14,7 @@ from scipy.linalg import solve_toeplitz
 from threshreg._core.arrays import Floats, Ints
 from threshreg._core.covariance import Errors
 from threshreg._core.jit import kernel
+from threshreg._core.memory import empty
 
 # The persistence is estimated, and too low a value does more harm than too high a one. It is
 # raised by this many standard errors, which has the effect of Student's t in place of the normal.
@@ -128,7 +129,8 @@ def wild_errors(
 
 def in_time_order(values: Floats, places: Ints) -> Floats:
     """`values` (rows, ...) by period, with zero in a period that has no row."""
-    series = np.zeros((int(places.max()) + 1, *values.shape[1:]))
+    series = empty(int(places.max()) + 1, *values.shape[1:])
+    series.fill(0)
     series[places] = values
     return series
 

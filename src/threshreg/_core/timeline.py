@@ -18,7 +18,7 @@ class Timeline:
     units: Ints
     periods: Ints
 
-    def subset(self, rows: Ints) -> "Timeline":
+    def subset(self, rows: Ints | slice) -> "Timeline":
         return Timeline(self.units[rows], self.periods[rows])
 
     def previous(self, periods: int = 1) -> Ints:

@@ -41,7 +41,7 @@ def warn_of_fit(series: SeriesFit, fit: IdkeFit | None, places: Ints) -> None:
     warn_if_weak(series)
     if not is_rounding(series.residuals, model.outcome):
         warn_if_autocorrelated(
-            series.errors, places[model.order], series.residuals, model.threshold, series.basis
+            series.errors, places, model.order, series.residuals, model.threshold, series.basis
         )
     if fit is not None:
         _warn_if_biased(series, fit)

@@ -41,7 +41,7 @@ def warn_of_errors(fit: JumpFit, places: Ints | None) -> None:
     basis, to_estimates = fit.influence()
     if places is not None:
         cautions.warn_if_autocorrelated(
-            model.errors, places[model.order], fit.residuals, model.threshold, basis
+            model.errors, places, model.order, fit.residuals, model.threshold, basis
         )
     sizes, width = model.support.regime_sizes(fit.thresholds), model.switching.shape[1]
     switching = to_estimates[: len(sizes) * width]

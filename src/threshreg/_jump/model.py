@@ -24,6 +24,7 @@ from threshreg._core.linear import (
     span_of_independent,
     stack,
 )
+from threshreg._core.memory import empty, gathered
 from threshreg._core.ordering import threshold_order
 from threshreg._core.ranges import SearchRange, Support
 from threshreg._core.rivals import Regression
@@ -106,23 +107,28 @@ class JumpModel:
             self._counted = effects.parameters(errors or Errors())
         self.order = order = threshold_order(threshold, outcome)
         self.rows, self.names = len(order), names
-        self.threshold, self.fixed = threshold[order], reordered(fixed, order)
+        self.threshold, self.fixed = gathered(threshold, order), reordered(fixed, order)
         self.switching, self.to_switching = centre(reordered(switching, order), overwrite=True)
         self.weights = None if weights is None else weights[order]
-        self.root_weights = np.ones(self.rows) if self.weights is None else np.sqrt(self.weights)
         self.groups = None if groups is None else Groups(groups[order], self.weights)
         self.absorbed = 0 if self.groups is None else self.groups.count
         # The switching columns that have a coefficient when there is no jump.
         self.estimable = np.ones(self.switching.shape[1], bool)
         if groups is not None:
             self.estimable = (self.switching != self.switching[0]).any(axis=0)
-        self.outcome = self._demeaned(outcome[order]) * self.root_weights
+        self.outcome = self._demeaned(gathered(outcome, order))
+        if weights is not None:
+            self.outcome = self.outcome * self.root_weights
         self.errors = (errors or Errors()).reordered(order)
         self.search, self.support = search, Support(self.threshold, self.weights, search)
         named = list(compress(names, [*self.estimable, *[True] * fixed.shape[1]]))
         self.linear = span_of(self.columns(()), named, self._roots, overwrite=True)
         self.residuals = self.linear.residuals(self.outcome)
         require_noise(self.outcome, self.residuals)
+
+    @cached_property
+    def root_weights(self) -> Floats:
+        return np.ones(self.rows) if self.weights is None else np.sqrt(self.weights)
 
     @property
     def effective_rows(self) -> int:
@@ -147,7 +153,7 @@ class JumpModel:
         switching, width = self.switching, self.switching.shape[1]
         first = int(np.count_nonzero(self.estimable))
         known = first + self.fixed.shape[1]
-        columns = np.empty((self.rows, known + len(thresholds) * width), order="F")
+        columns = empty(self.rows, known + len(thresholds) * width, order="F")
         columns[:, :first] = switching if first == width else switching[:, self.estimable]
         columns[:, first:known] = self.fixed
         for value in thresholds:
@@ -184,7 +190,7 @@ class JumpModel:
     def place(self, held: Sequence[float]) -> Placed | None:
         if (found := self.objectives(held)) is None:
             return None
-        best = first_best(found.null - found.values)
+        best = first_best(np.subtract(found.null, found.values, out=empty(len(found.values))))
         return Placed(float(found.thresholds[best]), float(found.values[best]))
 
     def place_pair(self, held: Sequence[float], lower: Floats) -> Found | None:

@@ -81,7 +81,7 @@ def warn_of_errors(fit: KinkFit, places: Ints) -> None:
         return
     model, errors = fit.model, fit.model.errors
     cautions.warn_if_autocorrelated(
-        errors, places[model.order], fit.residuals, model.threshold, fit.basis
+        errors, places, model.order, fit.residuals, model.threshold, fit.basis
     )
     # The profile intervals correct for few rows. Without a search the intervals are Wald's.
     if has_few_clusters(errors) or len(fit.parameters) == len(fit.coefficients):

@@ -18,16 +18,23 @@ from threshreg._core.scan import NEGLIGIBLE, add_row, projected
 
 @kernel
 def hinge_moments(
-    x: Floats, ramp: Floats, partner: Floats, basis: Floats, ends: Floats, up: bool
-) -> tuple[Floats, Ints]:
-    """A, B, C and the floor below which the hinge is collinear (gaps, 4), and the rows it covers.
+    x: Floats,
+    ramp: Floats,
+    partner: Floats,
+    basis: Floats,
+    ends: Floats,
+    up: bool,
+    moments: Floats,
+    splits: Ints,
+) -> None:
+    """Fill `moments` (gaps, 4) and `splits`, the rows that each hinge covers.
 
+    The moments are A, B, C and the floor below which the hinge is collinear.
     `ends` (3, gaps) holds each gap's distance from the end of the data, its nearer end and its
     farther one. `partner` is the ramp's, as in `_core.scan`, for the rows taken from that end.
     """
     p, rows = basis.shape
     gram, cross = np.zeros((2, 2)), np.zeros((2, p))
-    moments, splits = np.empty((ends.shape[1], 4)), np.empty(ends.shape[1], np.int64)
     done = 0
     for gap in range(len(splits)):
         start, near = ends[0, gap], ends[1, gap]
@@ -40,7 +47,6 @@ def hinge_moments(
         moments[gap, 1] = start * level - mixed
         moments[gap, 2] = level
         moments[gap, 3] = NEGLIGIBLE * (start * start * gram[0, 0] + gram[1, 1])
-    return moments, splits
 
 
 @kernel

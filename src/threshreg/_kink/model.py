@@ -20,6 +20,7 @@ from threshreg._core.linear import (
     span_of_independent,
     stack,
 )
+from threshreg._core.memory import filled, gathered
 from threshreg._core.ordering import threshold_order
 from threshreg._core.ranges import SearchRange, Support
 from threshreg._core.search import Found, Placed
@@ -72,10 +73,12 @@ class KinkModel:
         if effects is not None:
             self.groups, self.absorbed = Groups(effects.groups[order], weights), effects.parameters
             controls, self._n_dummies = stack(controls, effects.dummies), effects.dummies.shape[1]
-        self.threshold = threshold[order]
+        self.threshold = gathered(threshold, order)
         self.controls = self.demeaned(reordered(controls, order))
-        self.root_weights = np.ones(self.rows) if weights is None else np.sqrt(weights)
-        self.outcome = self.demeaned(outcome[order]) * self.root_weights
+        self.root_weights = filled(self.rows, 1) if weights is None else np.sqrt(weights)
+        self.outcome = self.demeaned(gathered(outcome, order))
+        if weights is not None:
+            self.outcome = self.outcome * self.root_weights
         self.errors = (errors or Errors()).reordered(order)
         self.search, self.support = search, Support(self.threshold, weights, search)
         line = self.controls, self.demeaned(self.threshold)

@@ -8,7 +8,8 @@ import numpy as np
 
 from threshreg._core.arrays import Floats
 from threshreg._core.groups import Groups
-from threshreg._core.linear import Span
+from threshreg._core.linear import Span, stack
+from threshreg._core.memory import empty
 from threshreg._core.ranges import Support
 from threshreg._core.scan import first_best
 from threshreg._core.search import Placed
@@ -33,7 +34,7 @@ def gaps(support: Support, ranges: Sequence[tuple[float, float]]) -> tuple[Float
         if grid is None:
             values = support.values
             inside = values[values.searchsorted(low, "right") : values.searchsorted(high)]
-            knots = np.concatenate([[low], inside, [high]])
+            knots = np.concatenate([[low], inside, [high]], out=empty(len(inside) + 2))
             lows.append(knots[:-1])
             highs.append(knots[1:])
         else:
@@ -80,10 +81,11 @@ class _Half:
 
     def __init__(self, hinge: Hinge, ramp: Floats, near: Floats, far: Floats, *, up: bool) -> None:
         end = hinge.x[0] if up else hinge.x[-1]
-        self.up, self.ends = up, np.array([np.abs(near - end), near, far])
+        self.up, self.ends = up, stack(np.abs(near - end), near, far).T
         self.ramp = ramp
         partner, basis = _partner(hinge.model, ramp, up=up), hinge.span.basis.T
-        self.moments, self.splits = hinge_moments(hinge.x, ramp, partner, basis, self.ends, up)
+        self.moments, self.splits = empty(len(near), 4), empty(len(near), dtype=np.int64)
+        hinge_moments(hinge.x, ramp, partner, basis, self.ends, up, self.moments, self.splits)
 
     def improve(self, best: Floats, residuals: Floats, by_gap: Floats = _NO_PROFILE) -> None:
         best_hinges(
@@ -109,7 +111,7 @@ class KinkScan:
         # Gaps below the divide use the hinge that covers the lower rows.
         divide = {BELOW: np.inf, BOTH: x[len(x) // 2], ABOVE: -np.inf}[hinge.sides]
         middle, lower_rows = int(lows.searchsorted(divide)), x.searchsorted(divide)
-        ramp = np.empty((2, len(x)))
+        ramp = empty(2, len(x))
         np.subtract(x[:lower_rows], x[0], out=ramp[1, :lower_rows])
         np.subtract(x[-1], x[lower_rows:], out=ramp[1, lower_rows:])
         ramp[0] = root_weights
@@ -123,7 +125,7 @@ class KinkScan:
 
     def profile(self, residuals: Floats) -> tuple[Floats, Floats]:
         """The best kink within each gap, in rising order, and its gain."""
-        gains, kinks = found = np.empty((2, sum(len(half.splits) for half in self._halves)))
+        gains, kinks = found = empty(2, sum(len(half.splits) for half in self._halves))
         for half in self._halves:
             half.improve(np.zeros((3, 1)), residuals.reshape(-1, 1), found)
         return kinks, gains

@@ -9,6 +9,7 @@ from itertools import islice
 import numpy as np
 
 from threshreg._core.arrays import Floats
+from threshreg._core.memory import empty
 
 
 def hinges(x: Floats, kinks: Sequence[float] | Floats) -> Floats:
@@ -18,14 +19,14 @@ def hinges(x: Floats, kinks: Sequence[float] | Floats) -> Floats:
 
 def steps(x: Floats, kinks: Sequence[float] | Floats) -> Floats:
     """1(x > kink) for each kink, (rows, kinks)."""
-    return (x > np.asarray(kinks, dtype=float)[:, None]).T.astype(float)
+    return np.greater(x, np.asarray(kinks, dtype=float)[:, None], out=empty(len(kinks), len(x))).T
 
 
 def segment_columns(x: Floats, kinks: Floats) -> Floats:
     """The distance that x travels within each segment, (rows, kinks + 1)."""
     if not len(kinks):
         return x[:, None]
-    columns = np.empty((len(kinks) + 1, len(x)))
+    columns = empty(len(kinks) + 1, len(x))
     np.minimum(np.subtract(x, kinks[0], out=columns[0]), 0, out=columns[0])
     for column, start, end in zip(columns[1:], kinks, [*kinks[1:], np.inf], strict=True):
         np.minimum(np.maximum(x, start, out=column), end, out=column)

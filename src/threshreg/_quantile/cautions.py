@@ -44,7 +44,7 @@ def warn_of_errors(fit: QuantileFit, places: Ints) -> None:
             "errors and intervals assume a continuous one, and may mislead"
         )
     cautions.warn_if_autocorrelated(
-        model.errors, places[model.order], normal_scores(residuals), model.x, fit.regressors
+        model.errors, places, model.order, normal_scores(residuals), model.x, fit.regressors
     )
     if has_few_clusters(model.errors) or not fit.n_free:
         span = span_of(fit.regressors, root_weights=np.sqrt(model.weights))
