@@ -126,11 +126,23 @@ def test_a_forked_child_can_use_threads_too(cores):
 
 def _data():
     q, x, error = np.random.default_rng(0).normal(size=(3, 600))
-    return pd.DataFrame({"y": x + 2 * np.abs(q) + 3 * (q > 0) + error, "x": x, "q": q})
+    unit, period = np.divmod(np.arange(600), 5)
+    y = x + 2 * np.abs(q) + 3 * (q > 0) + error
+    return pd.DataFrame({"y": y, "x": x, "q": q, "unit": unit, "period": period})
 
 
-def _interval(fit, method):
-    return fit.threshold_interval(method=method, seed=1).to_numpy()
+_GMM = {"estimator": "gmm", "entity": "unit", "time": "period"}
+
+
+def _interval(fit, method, draws=None):
+    return fit.threshold_interval(method=method, draws=draws, seed=1).to_numpy()
+
+
+def _with_later_draws(fit, algorithm, half_words):
+    """The user's generator must also be left as one core leaves it."""
+    rng = np.random.Generator(algorithm(1))
+    rng.integers(9, size=half_words, dtype=np.uint32)
+    return np.append(fit.test(seed=rng).simulated, rng.integers(2**30, size=3, dtype=np.uint32))
 
 
 @pytest.mark.filterwarnings("ignore::threshreg.ThresholdWarning")
@@ -143,9 +155,19 @@ def _interval(fit, method):
         (tr.jump, {}, lambda fit: fit.test(seed=1).simulated),
         (tr.jump, {"cov": "hac", "lags": 3}, lambda fit: fit.test(seed=1).simulated),
         (tr.jump, {}, lambda fit: _interval(fit, "inverse_percentile")),
+        (tr.kink, {"n_thresholds": 2}, lambda fit: _interval(fit, "percentile", 300)),
+        (tr.idke, {}, lambda fit: fit.test(seed=1).simulated),
+        (tr.quantile_kink, {}, lambda fit: fit.test(seed=1).simulated),
+        (tr.quantile_kink, {"cov": "hac"}, lambda fit: fit.test(seed=1).simulated),
+        (tr.quantile_kink, {}, lambda fit: _with_later_draws(fit, np.random.PCG64, 0)),
+        (tr.quantile_kink, {}, lambda fit: _with_later_draws(fit, np.random.PCG64, 1)),
+        (tr.quantile_kink, {}, lambda fit: _with_later_draws(fit, np.random.MT19937, 0)),
+        (tr.panel_jump, _GMM, lambda fit: fit.test(2_000, seed=1).simulated),
+        (tr.panel_jump, _GMM, lambda fit: fit.threshold_interval(draws=2_000, seed=1).to_numpy()),
     ],
 )
-def test_a_bootstrap_gives_the_same_numbers_on_any_cores(cores, model, options, draw):
+def test_a_bootstrap_gives_the_same_numbers_on_any_cores(cores, monkeypatch, model, options, draw):
+    monkeypatch.setattr("threshreg._kink.inference._ROWS_FOR_THREADS", 0)
     fit, reports = model("y ~ x", _data(), threshold="q", **options), []
     with progress.listening(lambda done, _: reports.append(done)):
         shared = draw(fit)

@@ -61,6 +61,13 @@ class Recipes(Iterator[Item]):
         return self.make(next(self.ingredients))
 
 
+def mapped(step: Callable[[Item], Value], items: Iterable[Item]) -> Recipes[Value]:
+    """`map`, whose `step` the threads of `in_parallel` share, as they do the making of `items`."""
+    if isinstance(items, Recipes):
+        return Recipes(lambda each: step(items.make(each)), items.ingredients)
+    return Recipes(step, items)
+
+
 def in_parallel(work: Callable[[Item], Value], items: Iterable[Item]) -> list[Value]:
     """`[work(item) for item in items]`, with its values, its warnings and its first error.
 
@@ -72,9 +79,8 @@ def in_parallel(work: Callable[[Item], Value], items: Iterable[Item]) -> list[Va
     if most <= 1:
         return [work(item) for item in items]
     with _one_blas_thread():
-        if isinstance(items, Recipes):
-            return _Loop(lambda each: work(items.make(each)), items.ingredients, most).run()
-        return _Loop(work, items, most).run()
+        whole = mapped(work, items)
+        return _Loop(whole.make, whole.ingredients, most).run()
 
 
 def _one_blas_thread() -> AbstractContextManager[object]:

@@ -4,6 +4,8 @@ Weighted by the second step's matrix, the clusters' moments times standard norma
 a standard normal vector. So that vector is drawn directly, and a draw costs nothing for each row.
 """
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 from scipy.special import chdtri
 
@@ -13,6 +15,7 @@ from threshreg._core.errors import InputError
 from threshreg._core.jit import kernel
 from threshreg._core.options import generator
 from threshreg._core.search import hypothesis
+from threshreg._core.threads import in_parallel
 from threshreg._gmm.algebra import evenly
 from threshreg._gmm.criterion import Beside
 from threshreg._gmm.fit import GmmFit
@@ -39,10 +42,8 @@ def threshold_test(
         raise model.regimes.support.no_room(len(held))
     beside, rng = null.criterion.beside(held), generator(seed)
     directions = _directions(beside, splits)
-    simulated = [
-        _gains(directions @ rng.standard_normal((size, len(beside.left))).T).max(axis=0)
-        for size in block_sizes(draws, len(splits))
-    ]
+    blocks = _normals(rng, len(beside.left), block_sizes(draws, len(splits)))
+    simulated = in_parallel(lambda block: _gains(directions @ block).max(axis=0), blocks)
     statistic = _gains(directions @ beside.left).max()
     return BootstrapTest(hypothesis(count, "threshold"), statistic, np.concatenate(simulated))
 
@@ -67,10 +68,8 @@ def critical_values(
     directions, places = _directions(beside, splits[searched]), np.searchsorted(searched, nulls)
     fitted = (directions[:, j] @ beside.left @ directions[:, j] for j in places)
     means = np.array([directions @ moments for moments in fitted])
-    simulated = []
-    for size in block_sizes(draws, len(searched) * len(directions)):
-        noise = directions @ rng.standard_normal((size, len(beside.left))).T
-        simulated.append(_distances(noise, means, places))
+    blocks = _normals(rng, len(beside.left), block_sizes(draws, len(searched) * len(directions)))
+    simulated = in_parallel(lambda block: _distances(directions @ block, means, places), blocks)
     found = np.quantile(np.hstack(simulated), level, axis=1)
     return np.maximum(np.interp(everywhere, nulls, found), chdtri(1, 1 - level))
 
@@ -98,6 +97,10 @@ def _distances(noise: Floats, means: Floats, places: Ints) -> Floats:
         for draw in range(draws):
             largest[null, draw] -= own[draw]
     return largest
+
+
+def _normals(rng: np.random.Generator, moments: int, sizes: Iterable[int]) -> Iterator[Floats]:
+    return (rng.standard_normal((size, moments)).T for size in sizes)
 
 
 def _directions(beside: Beside, splits: np.ndarray) -> Floats:

@@ -11,6 +11,7 @@ from threshreg._core.linear import is_rounding, stack
 from threshreg._core.scan import f_statistic, split_gains
 from threshreg._core.search import hypothesis
 from threshreg._core.serial import Autoregression, SerialErrors
+from threshreg._core.threads import mapped
 from threshreg._idke.density import Density
 from threshreg._idke.posterior import algorithm_g
 from threshreg._idke.series import Series, residuals
@@ -78,7 +79,7 @@ class SeriesFit(Series):
         scores = Scores(basis, cut, splits, loadings, unshrunk, self.errors, 0, self.process)
         statistic = ((scores.whitener @ scores.values(rest)) ** 2).sum(axis=(1, 2)).max()
         # Random signs leave each draw's variance as it is, so heavy tails do not distort the test.
-        blocks = multipliers if self.errors.lags or self.process else map(np.sign, multipliers)
+        blocks = multipliers if self.errors.lags or self.process else mapped(np.sign, multipliers)
         words = hypothesis(len(held) + 1, "jump") + ", in a smooth regression"
         return BootstrapTest(words, statistic, scores.simulate(blocks)[0])
 

@@ -33,6 +33,7 @@ COEFFICIENT_METHODS = ("wald", *PERCENTILE_METHODS)
 KINK_METHODS = (*COEFFICIENT_METHODS, "inversion", "bootstrap_inversion")
 ASYMPTOTIC_METHODS = (PROFILE, "wald", "inversion")
 _ROUNDING = 1e-12
+_ROWS_FOR_THREADS = 4_000
 _HIGH_LEVERAGE, _TIMES_THE_AVERAGE = 0.1, 3.0
 
 
@@ -187,15 +188,21 @@ def _refit_one_kink(fit: KinkFit, errors: WildErrors, multipliers: Iterable[Floa
 def _refit_several_kinks(fit: KinkFit, errors: WildErrors, multipliers: Iterable[Floats]) -> Refits:
     model, fitted = fit.model, fit.model.outcome - fit.residuals
     polish = refine_plateau if model.flat else refine
-    parameters, statistics = [], []
-    # One thread: these refits are mostly Python.
-    for scale, block in map(errors, multipliers):
-        for multiplier in block.T:
-            drawn = model.with_outcome(fitted + scale * multiplier)
-            refit = KinkFit(drawn, polish(drawn, drawn.evaluate(fit.kinks)).thresholds)
-            parameters.append(refit.parameters)
-            statistics.append([refit.statistics(j, k)[0] for j, k in enumerate(fit.kinks[:, None])])
-    return Refits(np.array(parameters).T, np.array(statistics).T)
+
+    def refit(outcome: Floats) -> Floats:
+        drawn = model.with_outcome(outcome)
+        again = KinkFit(drawn, polish(drawn, drawn.evaluate(fit.kinks)).thresholds)
+        statistics = [again.statistics(j, kink)[0] for j, kink in enumerate(fit.kinks[:, None])]
+        return np.append(again.parameters, statistics)
+
+    outcomes = (
+        fitted + scale * each for scale, block in map(errors, multipliers) for each in block.T
+    )
+    # With few rows a refit is mostly Python, and threads would only wait for each other.
+    refits = (
+        in_parallel(refit, outcomes) if model.rows >= _ROWS_FOR_THREADS else map(refit, outcomes)
+    )
+    return Refits(*np.split(np.array(list(refits)).T, [len(fit.parameters)]))
 
 
 def parameter_intervals(

@@ -1,6 +1,6 @@
 """The score test for any kink, (3.2), and its wild bootstrap (Algorithm 3)."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -9,10 +9,14 @@ from threshreg._core.arrays import Floats, Ints, Seed
 from threshreg._core.bootstrap import BootstrapTest
 from threshreg._core.jit import kernel
 from threshreg._core.options import generator
-from threshreg._core.threads import in_parallel
+from threshreg._core.threads import Recipes, allowed_threads, in_parallel, mapped
 from threshreg._quantile.fit import QuantileFit
 from threshreg._quantile.lanes import MEDIUM, farther, read, write
 from threshreg._quantile.program import BARE, ENTRY
+
+_ANY_SEED = np.random.SeedSequence(
+    0
+)  # for a generator whose state is then set; made once for speed
 
 
 @kernel(**BARE)
@@ -28,12 +32,29 @@ def signed_scores(tau: float, rows: int, draws: int | None, seed: Seed | None) -
 
     Only the sign of v matters, and it is negative with probability tau.
     """
-    rng = generator(seed)
-    for size in bootstrap.block_sizes(draws, rows):
-        bits = rng.integers(2**64, size=rows * size // 2 + 1, dtype=np.uint64).view(np.uint32)
+    rng, shared = generator(seed), allowed_threads() > 1
+
+    def scores(drawn: tuple[Callable[[], np.ndarray], int]) -> Floats:
+        words, size = drawn
         block = np.empty((rows, size))
-        _fill_signed_scores(bits, tau, block.ravel())
-        yield block
+        _fill_signed_scores(words().view(np.uint32), tau, block.ravel())
+        return block
+
+    sizes = bootstrap.block_sizes(draws, rows)
+    return Recipes(scores, ((_reserve(rng, rows * size // 2 + 1, shared), size) for size in sizes))
+
+
+def _reserve(rng: np.random.Generator, count: int, shared: bool) -> Callable[[], np.ndarray]:
+    """The generator's next `count` words. If `shared`, it skips them and a thread makes them."""
+    bits = rng.bit_generator
+    # Skipping would lose the half word that a generator may have kept.
+    if not shared or not isinstance(bits, np.random.PCG64) or bits.state["has_uint32"]:
+        words = rng.integers(2**64, size=count, dtype=np.uint64)
+        return lambda: words
+    twin = np.random.PCG64(_ANY_SEED)
+    twin.state = bits.state
+    bits.advance(count)
+    return lambda: twin.random_raw(count)
 
 
 def null_scores(
@@ -45,11 +66,11 @@ def null_scores(
     """
     model = null.model
     if model.errors.units is None:
-        return map(model.errors.tied, signed_scores(null.tau, model.rows, draws, seed))
+        return mapped(model.errors.tied, signed_scores(null.tau, model.rows, draws, seed))
     blocks = bootstrap.multipliers(model.errors, model.rows, draws, seed)
     if fit.serial_scores is not None:
         return fit.serial_scores.draws(blocks)
-    return (block * null.scores[:, None] for block in blocks)
+    return mapped(lambda block: block * null.scores[:, None], blocks)
 
 
 @kernel(**ENTRY)
@@ -100,7 +121,8 @@ def score_test(null: QuantileFit, blocks: Iterable[Floats]) -> BootstrapTest:
         if draws % MEDIUM:
             scores = np.zeros((model.rows, draws + -draws % MEDIUM))
             scores[:, :draws] = block
-        out, effects = np.zeros(scores.shape[1]), loadings @ scores
+        # For so small a result, `@` would keep the other threads waiting for Python's lock.
+        out, effects = np.zeros(scores.shape[1]), np.dot(loadings, scores)
         _largest_sums(model.x, model.weights, scores, responses, effects, model.knots, splits, out)
         return out[:draws] * model.x_scale / np.sqrt(model.rows)
 

@@ -13,6 +13,7 @@ from scipy.special import ndtri, owens_t
 
 from threshreg._core.arrays import Floats
 from threshreg._core.serial import Autoregression, SerialErrors, in_time_order
+from threshreg._core.threads import mapped
 
 _NEGLIGIBLE_CORRELATION = 1e-6
 
@@ -56,4 +57,6 @@ class SerialScores:
     def draws(self, multipliers: Iterable[Floats]) -> Iterator[Floats]:
         """A block of scores for each block of independent standard normal `multipliers`."""
         quantile = ndtri(self._tau)
-        return (self._tau - (self._process.errors(block) < quantile) for block in multipliers)
+        return mapped(
+            lambda block: self._tau - (self._process.errors(block) < quantile), multipliers
+        )
