@@ -1,4 +1,4 @@
-"""The first fit in a new process, once the kernels are compiled."""
+"""The first fit in a new process, with the kernels compiled and without."""
 
 import os
 import subprocess
@@ -13,6 +13,7 @@ import pandas as pd
 from benchmarks.harness import Measure, Row
 
 LIMIT = 2.0
+COMPILING_LIMIT = 15.0
 CALLS = {
     "kink": ("y ~ x", {}),
     "jump": ("y ~ x", {}),
@@ -33,12 +34,21 @@ def sample(rows: int = 500) -> pd.DataFrame:
 
 def seconds_until_done(statements: str, bytecode: str, repeats: int = 2) -> float:
     """The least processor time from the start of a new Python to the end of `statements`."""
-    command = [sys.executable, "-c", f"{statements}; import time; print(time.process_time())"]
     # An installed package has its bytecode, even where the environment forbids writing any.
-    settings = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": bytecode}
+    settings = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": bytecode}
     # One run more, since the first may compile.
-    outputs = [subprocess.check_output(command, env=settings) for _ in range(repeats + 1)]
-    return min(float(output.split()[-1]) for output in outputs)
+    return min(_processor_time(statements, **settings) for _ in range(repeats + 1))
+
+
+def seconds_compiling(statements: str) -> float:
+    """The processor time of a new Python that runs `statements` with an empty kernel cache."""
+    with tempfile.TemporaryDirectory() as cache:
+        return _processor_time(statements, NUMBA_CACHE_DIR=cache)
+
+
+def _processor_time(statements: str, **settings: str) -> float:
+    command = [sys.executable, "-c", f"{statements}; import time; print(time.process_time())"]
+    return float(subprocess.check_output(command, env=os.environ | settings).split()[-1])
 
 
 def comparisons() -> Iterator[Row]:
@@ -53,3 +63,5 @@ def comparisons() -> Iterator[Row]:
         for name, statements in runs.items():
             work = f"{name}, n = 500: start Python, read a file and fit"
             yield Measure(work, seconds_until_done(statements, folder), LIMIT)
+        work = "`quantile_kink`, n = 500: start Python, read a file, compile and fit"
+        yield Measure(work, seconds_compiling(runs["`quantile_kink`"]), COMPILING_LIMIT)

@@ -39,11 +39,12 @@ class Span:
     to_coefficients: Floats
 
     def residuals(self, values: Floats) -> Floats:
-        fitted = np.matmul(self.basis, self.basis.T @ values, out=empty(*values.shape))
+        # `@` keeps other threads waiting for Python's lock when its result is small.
+        fitted = np.matmul(self.basis, np.dot(self.basis.T, values), out=empty(*values.shape))
         return np.subtract(values, fitted, out=fitted)
 
     def coefficients(self, values: Floats) -> Floats:
-        return self.to_coefficients @ (self.basis.T @ values)
+        return self.to_coefficients @ np.dot(self.basis.T, values)
 
 
 def stack(*parts: Floats) -> Floats:

@@ -78,19 +78,20 @@ def in_parallel(work: Callable[[Item], Value], items: Iterable[Item]) -> list[Va
     most = min(allowed_threads(), len(items)) if isinstance(items, Sized) else allowed_threads()
     if most <= 1:
         return [work(item) for item in items]
-    with _one_blas_thread():
+    with one_blas_thread():
         whole = mapped(work, items)
         return _Loop(whole.make, whole.ingredients, most).run()
 
 
-def _one_blas_thread() -> AbstractContextManager[object]:
+def one_blas_thread() -> AbstractContextManager[object]:
     """After each product, BLAS's idle threads spin, and would take the cores from ours.
 
+    They spin for a tenth of a second, so the large products that set up a bootstrap need this too.
     The limit applies to the whole process. Only the main thread sets it, so that overlapping
     calls cannot restore it in the wrong order.
     """
     in_main = threading.current_thread() is threading.main_thread()
-    return _blas_libraries().limit(limits=1) if in_main else nullcontext()
+    return _blas_libraries().limit(limits=1) if in_main and allowed_threads() > 1 else nullcontext()
 
 
 @cache

@@ -9,6 +9,7 @@ from threshreg._core.arrays import Seed
 from threshreg._core.bootstrap import BootstrapTest
 from threshreg._core.cautions import warn_if_cut
 from threshreg._core.errors import InputError
+from threshreg._core.threads import one_blas_thread
 from threshreg._idke import cautions
 from threshreg._idke.inference import SeriesFit
 from threshreg._idke.model import Peaks
@@ -30,7 +31,8 @@ class SeriesMethods(PosteriorMethods):
             raise InputError("with at=, test a known threshold by the changes in slopes()")
         peaks, errors = self._found_peaks(), self._errors()
         multipliers = bootstrap.multipliers(errors, peaks.model.rows, draws, seed)
-        return self._series.test(peaks.one_fewer(), multipliers)
+        with one_blas_thread():
+            return self._series.test(peaks.one_fewer(), multipliers)
 
     def _series_interval(self, level: float | None) -> pd.DataFrame:
         self._require_estimated("an interval")

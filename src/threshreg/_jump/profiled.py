@@ -17,6 +17,7 @@ from threshreg._core.errors import InputError, warn
 from threshreg._core.estimates import Profile
 from threshreg._core.options import check_choice, check_flag
 from threshreg._core.rivals import Regression
+from threshreg._core.threads import one_blas_thread
 from threshreg._jump.cautions import is_weak, warn_if_too_short, warn_if_understated
 from threshreg._jump.fit import JumpFit
 from threshreg._jump.intervals import (
@@ -154,7 +155,8 @@ class ProfileResult(RegimeResult):
     ) -> Mapping[str, BootstrapTest]:
         self._require_testable()
         multipliers = bootstrap.multipliers(model.errors, model.rows, draws, seed)
-        return wald_tests(model, instruments, self._held_under_null(), multipliers)
+        with one_blas_thread():
+            return wald_tests(model, instruments, self._held_under_null(), multipliers)
 
     def _warn_if_correlated(self, method: str = "") -> None:
         if method != STEP and self._fit.model.errors.units is not None:

@@ -222,7 +222,7 @@ class KinkModel:
             return found
         kinks, x = found.thresholds, self.threshold
         # A kink on an observation sits at a corner of the criterion, and stays.
-        free = ~np.isin(kinks, self.support.values)
+        free = x[x.searchsorted(kinks).clip(max=self.rows - 1)] != kinks
         line = self.demeaned(stack(self.line_columns(kinks), steps(x, kinks[free])))
         try:
             span = span_of((self.controls, line), root_weights=self.root_weights)

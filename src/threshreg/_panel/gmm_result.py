@@ -15,6 +15,7 @@ from threshreg._core.errors import InputError
 from threshreg._core.estimates import Profile
 from threshreg._core.options import check_choice, check_count, check_flag, generator
 from threshreg._core.simulation import Simulator
+from threshreg._core.threads import one_blas_thread
 from threshreg._gmm.bootstrap import critical_values, threshold_test
 from threshreg._gmm.fit import GmmFit
 from threshreg._jump.intervals import invert_profile
@@ -85,7 +86,8 @@ class GmmResult(EffectsResult):
             raise InputError("with at=, test a known threshold by the changes in slopes()")
         fit = self._fit
         count = max(len(fit.thresholds), 1)
-        return threshold_test(fit.model, count, draws, seed, refined=fit.refined)
+        with one_blas_thread():
+            return threshold_test(fit.model, count, draws, seed, refined=fit.refined)
 
     def j_test(self) -> SpecificationTest:
         """Hansen's test that the instruments are valid and the model is right.
@@ -198,7 +200,8 @@ class GmmResult(EffectsResult):
         fit, profiles = self._fit, []
         for which in range(len(fit.thresholds)):
             candidates, _, distances = fit.profile(which)
-            critical = critical_values(fit, which, level, draws, rng)
+            with one_blas_thread():
+                critical = critical_values(fit, which, level, draws, rng)
             profiles.append((candidates, distances / critical))
         return profiles
 

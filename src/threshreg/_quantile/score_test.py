@@ -121,8 +121,7 @@ def score_test(null: QuantileFit, blocks: Iterable[Floats]) -> BootstrapTest:
         if draws % MEDIUM:
             scores = np.zeros((model.rows, draws + -draws % MEDIUM))
             scores[:, :draws] = block
-        # For so small a result, `@` would keep the other threads waiting for Python's lock.
-        out, effects = np.zeros(scores.shape[1]), np.dot(loadings, scores)
+        out, effects = np.zeros(scores.shape[1]), np.dot(loadings, scores)  # `@` keeps the GIL
         _largest_sums(model.x, model.weights, scores, responses, effects, model.knots, splits, out)
         return out[:draws] * model.x_scale / np.sqrt(model.rows)
 
