@@ -14,6 +14,7 @@ import threshreg as tr
 from benchmarks.harness import Comparison, Measure, Row, peak_megabytes, run_peer, seconds
 
 TRICEPS = Path(__file__).parents[1] / "data" / "clean" / "triceps.parquet"
+ROUNDS = 4
 
 
 def case_two(rows: int) -> pd.DataFrame:
@@ -30,12 +31,16 @@ def select_and_fit(
         yield Comparison(f"{work} (no data)", "MultiKink", float("nan"), None, target)
         return
     fit = partial(tr.quantile_kink, "y ~ z" if "z" in data else "y ~ 1", data, threshold="x")
-    theirs = run_peer("quantile.R", data, most)
-    losses = theirs and (fit(n_thresholds=theirs["kinks"]).objective, theirs["loss"])
     select = partial(fit, n_thresholds="auto", max_thresholds=most)
-    time = theirs and theirs["seconds"]
-    yield Comparison(work, "MultiKink", seconds(select, 15), time, target, losses=losses)
-    alone = seconds(partial(select, polish=False), 15)
+    rounds = []
+    for _ in range(ROUNDS):  # in turns, so that a slow spell does not fall on one side alone
+        theirs = run_peer("quantile.R", data, most)
+        times = [seconds(partial(select, polish=polish), 15) for polish in (True, False)]
+        rounds.append([*times, theirs["seconds"] if theirs else np.nan])
+    ours, alone, least = np.min(rounds, axis=0)
+    time = theirs and least
+    losses = theirs and (fit(n_thresholds=theirs["kinks"]).objective, theirs["loss"])
+    yield Comparison(work, "MultiKink", ours, time, target, losses=losses)
     yield Comparison(f"{work}, `polish=False`", "MultiKink", alone, time, target)
 
 
