@@ -16,7 +16,7 @@ def test_each_helper_matches_numpy(length):
     values, rows = rng.normal(size=length), rng.permutation(length)
     np.testing.assert_array_equal(memory.counting(3, 3 + length), np.arange(3, 3 + length))
     np.testing.assert_array_equal(memory.gathered(values, rows), values[rows])
-    np.testing.assert_array_equal(memory.filled(length, 2), np.full(length, 2.0))
+    np.testing.assert_array_equal(memory.filled((length,), 2), np.full(length, 2.0))
 
 
 @pytest.mark.parametrize("order", ["C", "F"])

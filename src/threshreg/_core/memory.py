@@ -27,8 +27,9 @@ def empty(*shape: int, dtype: Any = float, order: Literal["C", "F"] = "C") -> ND
     return np.ndarray(shape, dtype, block, -block.ctypes.data % _HUGE_PAGE, order=order)
 
 
-def filled(length: int, value: float) -> NDArray[np.float64]:
-    values = empty(length)
+def filled(shape: tuple[int, ...], value: float) -> NDArray[np.float64]:
+    """`np.full`."""
+    values = empty(*shape)
     values.fill(value)
     return values
 

@@ -14,7 +14,7 @@ from scipy.linalg import solve_toeplitz
 from threshreg._core.arrays import Floats, Ints
 from threshreg._core.covariance import Errors
 from threshreg._core.jit import kernel
-from threshreg._core.memory import empty
+from threshreg._core.memory import filled
 
 # The persistence is estimated, and too low a value does more harm than too high a one. It is
 # raised by this many standard errors, which has the effect of Student's t in place of the normal.
@@ -129,8 +129,7 @@ def wild_errors(
 
 def in_time_order(values: Floats, places: Ints) -> Floats:
     """`values` (rows, ...) by period, with zero in a period that has no row."""
-    series = empty(int(places.max()) + 1, *values.shape[1:])
-    series.fill(0)
+    series = filled((int(places.max()) + 1, *values.shape[1:]), 0)
     series[places] = values
     return series
 

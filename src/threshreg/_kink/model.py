@@ -75,7 +75,7 @@ class KinkModel:
             controls, self._n_dummies = stack(controls, effects.dummies), effects.dummies.shape[1]
         self.threshold = gathered(threshold, order)
         self.controls = self.demeaned(reordered(controls, order))
-        self.root_weights = filled(self.rows, 1) if weights is None else np.sqrt(weights)
+        self.root_weights = filled((self.rows,), 1) if weights is None else np.sqrt(weights)
         self.outcome = self.demeaned(gathered(outcome, order))
         if weights is not None:
             self.outcome = self.outcome * self.root_weights

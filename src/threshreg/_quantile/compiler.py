@@ -28,7 +28,7 @@ _NEW_PASS_MANAGER = numba.version_info.short >= (0, 62)
 
 
 class _Flags(Flags):
-    """Quick to compare, which numba does some fifty times for each operator."""
+    """Quick to compare, which numba does for every overload that it tries."""
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, _Flags) and self._values == other._values

@@ -1,7 +1,7 @@
 """The exact best place for one kink, or for several at once, beside others that are held.
 
 Every placing of the moving kinks in cells is either solved, or lies within the cut of one that
-was: see `cells`. Ties go to the lower kinks.
+was: see `cells`. Of the tied fits that are met, the one with the lower kinks wins.
 """
 
 import numpy as np

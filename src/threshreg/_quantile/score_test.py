@@ -14,9 +14,8 @@ from threshreg._quantile.fit import QuantileFit
 from threshreg._quantile.lanes import MEDIUM, farther, read, write
 from threshreg._quantile.program import BARE, ENTRY
 
-_ANY_SEED = np.random.SeedSequence(
-    0
-)  # for a generator whose state is then set; made once for speed
+# For a generator whose state is then set. Making a seed takes longer than making the generator.
+_ANY_SEED = np.random.SeedSequence(0)
 
 
 @kernel(**BARE)
